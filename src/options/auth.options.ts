@@ -1,0 +1,134 @@
+import type { JsonWebKey, KeyObject } from 'node:crypto';
+import type { AuthorizationOptions } from '../authorization/authorization.settings.js';
+import type { Duration } from '../common/duration.js';
+import type { AuthEvents } from './auth.events.js';
+
+export const ALGORITHMS = [
+  ...(['HS256', 'HS384', 'HS512', 'RS256', 'RS384', 'RS512'] as const),
+  ...(['PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512'] as const),
+] as const;
+
+export type Algorithm = (typeof ALGORITHMS)[number];
+
+/**
+ * A key as PEM (multi-line, with `\n` escapes, or in base64), a JWK (object or JSON), the path of a
+ * file that holds one of those, or a `KeyObject`. A shared secret is text, bytes or an `oct` JWK.
+ */
+export type KeyInput = string | Uint8Array | JsonWebKey | KeyObject;
+
+export type TokenSource =
+  'bearer' | 'cookie' | `query:${string}` | `header:${string}` | `cookie:${string}`;
+
+export interface DatabaseOptions {
+  /** A `postgres://` URL. PostgreSQL 15 or later; no superuser and no extension is needed. */
+  url: string;
+  /** @default 'authz' */
+  schema?: string;
+  /** With `false`, a pending migration stops the start. @default true */
+  migrate?: boolean;
+  /** Connections for requests. Two more keep the replica in step. @default 10 */
+  poolSize?: number;
+  /** The time limit of one database call or transaction. @default '10s' */
+  timeout?: Duration;
+}
+
+export interface TokenOptions {
+  /** @default 'nestjs-authorize' */
+  issuer?: string;
+  /** @default 'nestjs-authorize' */
+  audience?: string;
+  /** @default 'RS256', or the one that `signingKey` implies */
+  algorithm?: Algorithm;
+  /** Left out, a key is generated and kept encrypted in Postgres. */
+  signingKey?: KeyInput;
+  /** 32 bytes, as text or base64. Turns on JWE. */
+  encryptionKey?: KeyInput;
+  /** @default '15m' */
+  accessTokenTtl?: Duration;
+  /** How long a login lasts without a refresh. @default '14d' */
+  refreshTokenTtl?: Duration;
+  /** How long a login lasts at most. @default '30d' */
+  sessionMaxAge?: Duration;
+  /** How long the previous refresh token still yields its successor. @default '30s' */
+  refreshGrace?: Duration;
+  /** @default '5s' */
+  clockSkew?: Duration;
+  /** Where a request's token is looked for, in order. @default ['bearer', 'cookie'] */
+  tokenSources?: readonly TokenSource[] | string;
+  /** How many verified tokens a replica remembers. @default 50000 */
+  cacheSize?: number;
+}
+
+/** Another service whose tokens are accepted. Give one of `jwksUri`, `publicKey` and `secret`. */
+export interface TrustedIssuer {
+  issuer: string;
+  audience: string | readonly string[];
+  /** @default every asymmetric one for `jwksUri`; otherwise the one that the key implies */
+  algorithms?: readonly Algorithm[];
+  jwksUri?: string;
+  publicKey?: KeyInput;
+  secret?: KeyInput;
+  /** Opens the issuer's JWE tokens. */
+  decryptionKey?: KeyInput;
+  /** @default 'name' */
+  nameClaim?: string;
+  /** @default 'roles' */
+  roleClaim?: string;
+  /** Reads tokens as .NET writes them. @default false */
+  dotnet?: boolean;
+  /** Lets the issuer's `admin` role hold every permission. @default false */
+  allowAdmin?: boolean;
+}
+
+/** Failures allowed in one window before logins answer 429. */
+export interface ThrottleOptions {
+  /** @default '15m' */
+  window?: Duration;
+  /** @default 10 */
+  perAccountAndClient?: number;
+  /** Does not bind a client from which the user has a login. @default 100 */
+  perAccount?: number;
+  /** @default 100 */
+  perClient?: number;
+  /** Attempts to register, successful or not. @default 10 */
+  registrationsPerClient?: number;
+}
+
+export interface BootstrapAdmin {
+  username: string;
+  password: string;
+  /** Runs on the one replica that created the admin. */
+  onCreated?: () => void;
+}
+
+/** Where the module's routes are mounted, below the host's global prefix. `false` serves none. */
+export interface PathOptions {
+  /** @default 'auth' */
+  auth?: string | false;
+  /** @default 'admin' */
+  admin?: string | false;
+  /** @default 'console' */
+  console?: string | false;
+}
+
+export interface AuthModuleOptions extends AuthorizationOptions {
+  /** Left out, the module runs in verify-only mode and accepts `trustedIssuers` alone. */
+  database?: DatabaseOptions;
+  /** 32 bytes or more. Encrypts signing keys at rest. Required with `database`. */
+  secret?: string;
+  /** The secret being replaced: keys that it encrypted are encrypted again under `secret`. */
+  previousSecret?: string;
+  tokens?: TokenOptions;
+  trustedIssuers?: readonly TrustedIssuer[];
+  /** Other origins, such as `https://app.example.com`, whose pages may use the login cookies. */
+  trustedOrigins?: readonly string[];
+  events?: AuthEvents;
+  /** The first admin, created when the database has no user. */
+  bootstrapAdmin?: BootstrapAdmin;
+  /** Opens `POST /auth/register`. New users get `roles`. @default false */
+  registration?: boolean | { roles?: readonly string[] };
+  throttle?: ThrottleOptions;
+  /** How long a replica may decide without hearing from Postgres. @default '5s' */
+  maxStaleness?: Duration;
+  paths?: PathOptions;
+}
