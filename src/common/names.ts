@@ -1,0 +1,26 @@
+import unhomoglyph from 'unhomoglyph';
+
+// The keys made here are stored. A change to them, or to the pinned confusables data, needs a
+// migration that computes the stored keys again.
+
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
+const NOT_ASCII = /[^\0-\x7f]/gu;
+
+function plain(name: string): string {
+  return name.replace(INVISIBLE, '').normalize('NFKC').replace(/\s+/g, ' ').trim().normalize('NFD');
+}
+
+function foldCase(name: string): string {
+  return name.toLowerCase().toUpperCase().toLowerCase().replaceAll('ς', 'σ').replaceAll('i̇', 'i');
+}
+
+/** Equal for every way of typing one name: letter case, width, composition, borrowed letters. */
+export function typedKey(name: string): string {
+  const latinized = foldCase(plain(name)).replace(NOT_ASCII, (letter) => unhomoglyph(letter));
+  return foldCase(latinized).normalize('NFC');
+}
+
+/** Equal for names that look the same as written, such as `Ian` and `lan` (Unicode TS 39). */
+export function lookKey(name: string): string {
+  return unhomoglyph(plain(name)).normalize('NFC');
+}

@@ -1,0 +1,143 @@
+import { STATUS_CODES } from 'node:http';
+import { HttpException } from '@nestjs/common';
+import { messageOf } from './text.js';
+
+/** Why a credential was refused. Each is a 401. */
+export type TokenProblemCode =
+  | 'token_missing'
+  | 'token_malformed'
+  | 'token_too_large'
+  | 'token_unsigned'
+  | 'token_undecryptable'
+  | 'token_expired'
+  | 'token_not_yet_valid'
+  | 'token_rejected'
+  | 'bearer_doubled'
+  | 'refresh_token_misused'
+  | 'algorithm_not_allowed'
+  | 'key_unknown'
+  | 'signature_invalid'
+  | 'issuer_invalid'
+  | 'audience_invalid'
+  | 'expiry_missing'
+  | 'login_ended';
+
+export type ProblemCode =
+  | TokenProblemCode
+  | 'invalid_request'
+  | 'malformed_body'
+  | 'body_too_large'
+  | 'unsupported_media_type'
+  | 'invalid_credentials'
+  | 'refresh_token_invalid'
+  | 'refresh_token_reused'
+  | 'forbidden'
+  | 'cross_origin_request'
+  | 'not_a_local_user'
+  | 'delegation_exceeded'
+  | 'not_found'
+  | 'name_taken'
+  | 'last_admin'
+  | 'built_in_role'
+  | 'configured_key'
+  | 'too_many_keys'
+  | 'precondition_failed'
+  | 'unknown_permission'
+  | 'unknown_role'
+  | 'unknown_route'
+  | 'inheritance_cycle'
+  | 'too_many_grants'
+  | 'weak_password'
+  | 'unsupported_hash'
+  | 'throttled'
+  | 'busy'
+  | 'unavailable'
+  | 'internal_error';
+
+export interface FieldError {
+  /** The path of the field, such as `roles.editor.permissions.2`. */
+  field: string;
+  message: string;
+  /** The line in a policy file. */
+  line?: number;
+}
+
+export interface ProblemOptions {
+  errors?: readonly FieldError[];
+  /** Further members of the body. */
+  extensions?: Record<string, unknown>;
+  /** Seconds, sent as `Retry-After`. */
+  retryAfter?: number;
+  /** Goes to the log, never to the caller. */
+  reason?: string;
+}
+
+/** A refusal with a stable `code`, answered as `application/problem+json` (RFC 9457). */
+export class ProblemException extends HttpException {
+  readonly body: Record<string, unknown>;
+  readonly headers: Record<string, string> = {};
+  readonly errors: readonly FieldError[];
+  readonly reason: string;
+
+  constructor(
+    status: number,
+    readonly code: ProblemCode,
+    detail: string,
+    { errors, extensions, retryAfter, reason }: ProblemOptions = {},
+  ) {
+    const title = STATUS_CODES[status];
+    const body = { type: 'about:blank', title, status, code, detail, ...extensions };
+    super(errors ? Object.assign(body, { errors }) : body, status);
+    this.body = body;
+    this.message = detail;
+    this.errors = errors ?? [];
+    this.reason = reason ?? detail;
+    if (retryAfter !== undefined) this.headers['Retry-After'] = String(Math.ceil(retryAfter));
+  }
+}
+
+const ERRORS_IN_DETAIL = 3;
+export const MAX_ERRORS = 200;
+
+/** One problem for several faults. Its detail repeats the first few. */
+export function problemOf(
+  status: number,
+  code: ProblemCode,
+  errors: readonly FieldError[],
+): ProblemException {
+  const shown = errors.slice(0, ERRORS_IN_DETAIL).map(({ field, message, line }) => {
+    const place = line === undefined ? field : `line ${line}`;
+    return place ? `${place}: ${message}` : message;
+  });
+  if (errors.length > shown.length) shown.push(`And ${errors.length - shown.length} more.`);
+  return new ProblemException(status, code, shown.join(' '), {
+    errors: errors.slice(0, MAX_ERRORS),
+  });
+}
+
+export function notFound(what: string): ProblemException {
+  return new ProblemException(404, 'not_found', `There is no ${what}.`);
+}
+
+export function unavailable(reason: string): ProblemException {
+  const detail = 'The service cannot decide this right now. Try again shortly.';
+  return new ProblemException(503, 'unavailable', detail, { retryAfter: 1, reason });
+}
+
+/** A 401 with its challenge (RFC 6750 section 3). `detail` never holds text from the request. */
+export function unauthorized(code: TokenProblemCode, detail: string): ProblemException {
+  const problem = new ProblemException(401, code, detail);
+  if (code === 'token_missing') return problem;
+  problem.headers['WWW-Authenticate'] = `Bearer error="invalid_token", error_description="${code}"`;
+  if (code === 'token_expired') problem.headers['Token-Expired'] = 'true';
+  return problem;
+}
+
+export function tokenMissing(): ProblemException {
+  return unauthorized('token_missing', 'Send an access token: "Authorization: Bearer <token>".');
+}
+
+/** What the log should say of an error. */
+export function reasonOf(error: unknown): string {
+  return error instanceof ProblemException ? error.reason : messageOf(error);
+}

@@ -1,0 +1,80 @@
+import type { AbstractHttpAdapter } from '@nestjs/core';
+import { ProblemException } from '../common/problem.exception.js';
+import { isRecord } from '../common/text.js';
+import { type HttpRequest, pathOf } from './http-request.js';
+import type { Refusals } from './refusals.js';
+
+export const YAML_TYPE = 'application/yaml';
+
+type ErrorHandler = (error: unknown, request: HttpRequest, response: unknown) => void;
+
+interface FastifyLike {
+  addHook(
+    name: 'onRoute',
+    hook: (route: { url: string; errorHandler?: ErrorHandler }) => void,
+  ): void;
+  hasContentTypeParser(type: string): boolean;
+  addContentTypeParser(
+    type: string,
+    parse: (request: HttpRequest, stream: unknown, done: (error: unknown) => void) => void,
+  ): void;
+}
+
+/** The parser's own message is dropped: it quotes the body, and the body may hold a password. */
+function parserProblem(error: unknown): ProblemException | undefined {
+  if (!isRecord(error)) return undefined;
+  if (error.name === 'URIError') {
+    return new ProblemException(400, 'invalid_request', 'The path is not valid percent-encoding.');
+  }
+  const fromParser =
+    typeof error.type === 'string' ||
+    error.name === 'SyntaxError' ||
+    /^(FST_ERR_CTP_|Z_)/.test(String(error.code));
+  if (!fromParser) return undefined;
+  switch (error.statusCode) {
+    case 400:
+      return new ProblemException(400, 'malformed_body', 'The body is not a valid JSON object.');
+    case 413:
+      return new ProblemException(413, 'body_too_large', 'The body is too large.');
+    case 415:
+      return new ProblemException(415, 'unsupported_media_type', 'Send the body as UTF-8 JSON.');
+    default:
+      return undefined;
+  }
+}
+
+/**
+ * A host's body parser fails before any controller is chosen. This gives such failures the
+ * module's format on the module's paths, and leaves all others to the host.
+ */
+export function answerBodyErrors(
+  adapter: AbstractHttpAdapter,
+  refusals: Refusals,
+  isOwnPath: (path: string) => boolean,
+): void {
+  if (adapter.getType() !== 'fastify') {
+    adapter.use(
+      (error: unknown, request: HttpRequest, response: unknown, next: (e: unknown) => void) => {
+        const problem = isOwnPath(pathOf(request)) ? parserProblem(error) : undefined;
+        if (problem) void refusals.send(problem, request, response);
+        else next(error);
+      },
+    );
+    return;
+  }
+  const fastify = adapter.getInstance<FastifyLike>();
+  fastify.addHook('onRoute', (route) => {
+    if (!isOwnPath(route.url)) return;
+    route.errorHandler = (error, request, response): void => {
+      const problem = parserProblem(error);
+      if (!problem) throw error;
+      void refusals.send(problem, request, response);
+    };
+  });
+  // Fastify refuses a media type that has no parser. The route reads the stream after its guards.
+  if (fastify.hasContentTypeParser(YAML_TYPE)) return;
+  fastify.addContentTypeParser(YAML_TYPE, (request, _stream, done) => {
+    const unsupported = { statusCode: 415, message: 'Unsupported Media Type' };
+    done(isOwnPath(pathOf(request)) ? null : unsupported);
+  });
+}
