@@ -1,0 +1,92 @@
+import { Injectable } from '@nestjs/common';
+import type { Requirement } from './authorization.context.js';
+import type { AuthorizationHandler } from './authorization.handler.js';
+import { AuthorizationSettings } from './authorization.settings.js';
+import { Decision, NO_REQUEST } from './decision.js';
+import { HandlerRegistry, type RegisteredHandler } from './handler.registry.js';
+import type { AuthorizationPolicy } from './policy.js';
+import type { Principal } from './principal.js';
+
+/** One handler on one requirement. */
+interface Step {
+  readonly name: string;
+  readonly requirement: Requirement;
+  readonly run: (decision: Decision, resource: unknown) => unknown;
+}
+
+function selfStep(requirement: Requirement): Step[] {
+  const handler = requirement as Partial<AuthorizationHandler>;
+  if (typeof handler.handle !== 'function') return [];
+  const run = (decision: Decision): unknown => handler.handle?.(decision, requirement);
+  return [{ name: requirement.constructor.name, requirement, run }];
+}
+
+function registeredStep(handler: RegisteredHandler, requirement: Requirement): Step {
+  const { name, instance, resource: resourceClass } = handler;
+  const run = (decision: Decision, resource: unknown): unknown => {
+    if (resourceClass && !(resource instanceof resourceClass)) return undefined;
+    if (instance) return instance.handle(decision, requirement);
+    if (resource === NO_REQUEST) return decision.markUndecided();
+    return handler.resolve(decision.user).then((made) => made.handle(decision, requirement));
+  };
+  return { name, requirement, run };
+}
+
+/** Runs a policy's handlers one after another. It knows nothing of HTTP. */
+@Injectable()
+export class AuthorizationEngine {
+  private readonly plans = new WeakMap<AuthorizationPolicy, readonly Step[]>();
+  private readonly stopsAtFailure: boolean;
+
+  constructor(
+    private readonly handlers: HandlerRegistry,
+    settings: AuthorizationSettings,
+  ) {
+    this.stopsAtFailure = settings.options.invokeHandlersAfterFailure === false;
+  }
+
+  /** Gives a promise only when a handler does, so the common case costs no turn of the loop. */
+  decide(
+    policy: AuthorizationPolicy,
+    user: Principal,
+    resource: unknown,
+  ): Decision | Promise<Decision> {
+    const decision = new Decision(user, resource, policy.requirements);
+    return this.run(this.plans.get(policy) ?? this.plan(policy), 0, decision, resource);
+  }
+
+  private run(
+    steps: readonly Step[],
+    from: number,
+    decision: Decision,
+    resource: unknown,
+  ): Decision | Promise<Decision> {
+    for (let index = from; index < steps.length; index++) {
+      if (this.stopsAtFailure && decision.hasFailed) break;
+      const step = (decision.running = steps[index]);
+      let outcome: unknown;
+      try {
+        outcome = step?.run(decision, resource);
+      } catch (error) {
+        decision.absorb(error);
+      }
+      if (outcome !== undefined) {
+        return Promise.resolve(outcome)
+          .catch((error: unknown) => decision.absorb(error))
+          .then(() => this.run(steps, index + 1, decision, resource));
+      }
+    }
+    return decision;
+  }
+
+  private plan(policy: AuthorizationPolicy): readonly Step[] {
+    const requirements = [...new Set(policy.requirements)];
+    const steps = requirements.flatMap(selfStep);
+    for (const handler of this.handlers.all()) {
+      const handled = requirements.filter((each) => each instanceof handler.requirement);
+      steps.push(...handled.map((requirement) => registeredStep(handler, requirement)));
+    }
+    this.plans.set(policy, steps);
+    return steps;
+  }
+}

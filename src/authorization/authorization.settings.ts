@@ -1,0 +1,27 @@
+import type { PolicyDefinition } from './policy.js';
+
+export interface AuthorizationOptions {
+  /** Policies by name. Names are matched in any letter case. */
+  policies?: Readonly<Record<string, PolicyDefinition>>;
+  /** Asked for a name that `policies` lacks, such as `MinimumAge:21`. Its answer is remembered. */
+  policyProvider?: (name: string) => PolicyDefinition | null | undefined;
+  /** What a bare `@Authorize()` asks for, or that policy's name. @default a signed-in caller */
+  defaultPolicy?: PolicyDefinition | string;
+  /**
+   * What a route with no decorator asks for. `null` leaves it open.
+   * @default 'Permission'; in verify-only mode, a signed-in caller
+   */
+  fallbackPolicy?: PolicyDefinition | string | null;
+  /** With `false`, no further handler runs once one has called `fail`. @default true */
+  invokeHandlersAfterFailure?: boolean;
+  /** Whether a 403 names what is missing. @default true */
+  errorDetails?: boolean;
+  /** With `false`, a host applies the guards itself with `@UseGuards`. @default true */
+  globalGuards?: boolean;
+}
+
+export abstract class AuthorizationSettings {
+  abstract readonly options: AuthorizationOptions;
+  /** False in verify-only mode, where nothing says which role holds which permission. */
+  abstract readonly hasGrants: boolean;
+}

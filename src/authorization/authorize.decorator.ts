@@ -1,0 +1,78 @@
+import { PERMISSION_POLICY } from './policy.registry.js';
+
+export interface AuthorizeOptions {
+  /** Any one of these is enough: an array, or one string with commas. */
+  roles?: string | readonly string[];
+  policy?: string;
+}
+
+export type Marker =
+  | { kind: 'authorize'; options?: AuthorizeOptions; permission?: { name: string } }
+  | { kind: 'anonymous'; ownCheck?: string };
+
+export type AuthDecorator = ClassDecorator & MethodDecorator;
+
+const MARKERS = 'nestjs-authorize:markers';
+
+/** The markers written on one class, or on one method of one prototype; none that is inherited. */
+export function ownMarkers(target: object, method?: string | symbol): Marker[] {
+  const markers: unknown =
+    method === undefined
+      ? Reflect.getOwnMetadata(MARKERS, target)
+      : Reflect.getOwnMetadata(MARKERS, target, method);
+  return (markers ?? []) as Marker[];
+}
+
+// A marker is kept under the method's name, so another decorator may replace the function.
+function mark(marker: Marker): AuthDecorator {
+  return (target: object, method?: string | symbol): void => {
+    const markers = [marker, ...ownMarkers(target, method)];
+    if (method === undefined) Reflect.defineMetadata(MARKERS, markers, target);
+    else Reflect.defineMetadata(MARKERS, markers, target, method);
+  };
+}
+
+/**
+ * Needs a signed-in caller who has one of `roles` and meets `policy`; with neither, the default
+ * policy. Decorators add up: each one on the method, the class and its base classes must pass.
+ * A string is a policy's name, as in ASP.NET Core.
+ */
+export function Authorize(options: AuthorizeOptions | string = {}): AuthDecorator {
+  return mark({
+    kind: 'authorize',
+    options: typeof options === 'string' ? { policy: options } : options,
+  });
+}
+
+/** Short for `@Authorize({ roles })`. */
+export function Roles(...names: string[]): AuthDecorator {
+  return Authorize({ roles: names.join(',') });
+}
+
+/** Short for `@Authorize({ policy })`. */
+export function Policy(name: string): AuthDecorator {
+  return Authorize({ policy: name });
+}
+
+/**
+ * Applies the `Permission` policy under a name that survives a change of path and may cover
+ * several routes. A name on a method replaces the name on its class.
+ */
+export function Permission(name: string): AuthDecorator {
+  return mark({ kind: 'authorize', options: { policy: PERMISSION_POLICY }, permission: { name } });
+}
+
+/** Opens a route. A valid token still fills the principal. */
+export function AllowAnonymous(): AuthDecorator {
+  return mark({ kind: 'anonymous' });
+}
+
+/** Any signed-in caller, whatever the host has made the default policy. */
+export function SignedIn(): AuthDecorator {
+  return mark({ kind: 'authorize' });
+}
+
+/** The guards let everyone by, and the handler itself answers 401 unless it gets `credential`. */
+export function ChecksCredential(credential: string): AuthDecorator {
+  return mark({ kind: 'anonymous', ownCheck: credential });
+}

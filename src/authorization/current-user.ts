@@ -1,0 +1,42 @@
+import {
+  createParamDecorator,
+  type ExecutionContext,
+  Inject,
+  Injectable,
+  Scope,
+} from '@nestjs/common';
+import { REQUEST } from '@nestjs/core';
+import type { Principal } from './principal.js';
+
+// `request.user` is anyone's to write, so the guards rely on a key of their own.
+const PRINCIPAL = Symbol('principal');
+
+interface Carrier {
+  [PRINCIPAL]?: Principal;
+  user?: unknown;
+}
+
+export function setPrincipal(request: Carrier, user: Principal): void {
+  request[PRINCIPAL] = user;
+  request.user = user;
+}
+
+export function principalOf(request: object | undefined): Principal | undefined {
+  return (request as Carrier | undefined)?.[PRINCIPAL];
+}
+
+/** The caller's `Principal`. On an open route it is undefined unless a valid token was sent. */
+export const CurrentUser: () => ParameterDecorator = createParamDecorator(
+  (_: unknown, context: ExecutionContext) => principalOf(context.getArgByIndex(0)),
+);
+
+/** The caller, for any service. Whatever injects it becomes request-scoped. */
+@Injectable({ scope: Scope.REQUEST })
+export class IdentityService {
+  constructor(@Inject(REQUEST) private readonly request: object | undefined) {}
+
+  /** Undefined for an anonymous caller. Read it in a method: a constructor runs before the guards. */
+  get user(): Principal | undefined {
+    return principalOf(this.request);
+  }
+}

@@ -1,0 +1,91 @@
+/** The built-in role that holds every permission. */
+export const ADMIN_ROLE = 'admin';
+
+export type Claims = Readonly<Record<string, unknown>>;
+
+export interface PrincipalInit {
+  id?: string;
+  name?: string;
+  issuer?: string;
+  roles?: readonly string[];
+  claims?: Claims;
+  sessionId?: string;
+  /** @default false */
+  isAdmin?: boolean;
+  /** @default true */
+  isAuthenticated?: boolean;
+}
+
+function deepFreeze<T>(value: T): T {
+  if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return value;
+  const copy: unknown = Array.isArray(value)
+    ? value.map(deepFreeze)
+    : Object.fromEntries(Object.entries(value).map(([key, each]) => [key, deepFreeze(each)]));
+  return Object.freeze(copy) as T;
+}
+
+/** A claim's values as .NET compares them: an array is several values, and each is text. */
+export function claimValuesOf(claim: unknown): string[] {
+  return (Array.isArray(claim) ? (claim as unknown[]) : [claim]).map((value) =>
+    typeof value === 'string' ? value : value === null ? '' : JSON.stringify(value),
+  );
+}
+
+/** Who is calling. Immutable, because requests with the same token share one. */
+export class Principal {
+  /** The user's id, or an outside token's subject. Unique only together with `issuer`. */
+  readonly id: string;
+  readonly name: string;
+  readonly issuer: string;
+  /** The assigned roles, then the ones they inherit. */
+  readonly roles: readonly string[];
+  readonly claims: Claims;
+  /** The login of a local user. Never set for an outside token. */
+  readonly sessionId: string | undefined;
+  /** Whether the caller has the powers of the built-in `admin` role. */
+  readonly isAdmin: boolean;
+  readonly isAuthenticated: boolean;
+
+  constructor(init: PrincipalInit) {
+    this.id = init.id ?? '';
+    this.name = init.name ?? '';
+    this.issuer = init.issuer ?? '';
+    this.roles = deepFreeze(init.roles ?? []);
+    this.claims = deepFreeze(init.claims ?? {});
+    this.sessionId = init.sessionId;
+    this.isAdmin = init.isAdmin ?? false;
+    this.isAuthenticated = init.isAuthenticated ?? true;
+    Object.freeze(this);
+  }
+
+  /** Role names are compared whole and in their letter case. */
+  isInRole(role: string): boolean {
+    return this.roles.includes(role);
+  }
+
+  /** The type is compared in any letter case, the value exactly. Without a value, any will do. */
+  hasClaim(type: string, value?: string | number | boolean): boolean {
+    const values = this.claimValues(type);
+    return value === undefined ? values.length > 0 : values.includes(String(value));
+  }
+
+  /** A copy with further claims. */
+  withClaims(claims: Claims): Principal {
+    const { id, name, issuer, roles, sessionId, isAdmin, isAuthenticated } = this;
+    const rest = { id, name, issuer, roles, sessionId, isAdmin, isAuthenticated };
+    return new Principal({ ...rest, claims: { ...this.claims, ...claims } });
+  }
+
+  /** Every value of a claim, as text. */
+  claimValues(type: string): string[] {
+    const wanted = type.toLowerCase();
+    return Object.entries(this.claims).flatMap(([name, claim]) =>
+      claim !== undefined && name.toLowerCase() === wanted ? claimValuesOf(claim) : [],
+    );
+  }
+}
+
+export const ANONYMOUS = new Principal({ isAuthenticated: false });
+
+/** Who asks a service for a change: a signed-in caller, or the application's own code. */
+export type Actor = Principal | 'system';

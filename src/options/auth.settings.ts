@@ -1,0 +1,97 @@
+import { AuthorizationSettings } from '../authorization/authorization.settings.js';
+import { ConfigurationError } from '../common/configuration.error.js';
+import { readSeconds } from '../common/duration.js';
+import { quote } from '../common/text.js';
+import type { AuthEvents } from './auth.events.js';
+import type { AuthModuleOptions, DatabaseOptions, TokenSource } from './auth.options.js';
+import { checkShape, databaseSchema, optionsSchema } from './options.schema.js';
+
+export const AUTH_OPTIONS = Symbol('AuthModuleOptions');
+
+const DEFAULT_NAME = 'nestjs-authorize';
+const MIN_SECRET_BYTES = 32;
+
+export interface DatabaseSettings {
+  url: string;
+  schema: string;
+  migrate: boolean;
+  poolSize: number;
+  timeoutMs: number;
+}
+
+export function readDatabase(options: DatabaseOptions): DatabaseSettings {
+  checkShape(databaseSchema, options, ['database']);
+  const { url, schema = 'authz', migrate = true, poolSize = 10, timeout = '10s' } = options;
+  const timeoutMs = Math.round(readSeconds('database.timeout', timeout, '100ms', '10m') * 1000);
+  return { url, schema, migrate, poolSize, timeoutMs };
+}
+
+function readSources(sources: string | readonly string[]): TokenSource[] {
+  const list = (typeof sources === 'string' ? sources.split(',') : sources).map((s) => s.trim());
+  const bad = list.find((each) => !/^(bearer|cookie|(query|header|cookie):[\w.$-]+)$/.test(each));
+  if (bad === undefined && list.length > 0) return list as TokenSource[];
+  throw new ConfigurationError(
+    `has ${quote(bad ?? '')}. List bearer, cookie, query:<name>, header:<name> or cookie:<name>.`,
+    'tokens.tokenSources',
+  );
+}
+
+function checkMode({ database, secret, trustedIssuers }: AuthModuleOptions): void {
+  if (database && Buffer.byteLength(secret ?? '') < MIN_SECRET_BYTES) {
+    throw new ConfigurationError(
+      `must be ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -base64 32`,
+      'secret',
+    );
+  }
+  if (!database && !trustedIssuers?.length) {
+    throw new ConfigurationError(
+      'is missing, and so is trustedIssuers: no token could ever be accepted. Give one of them.',
+      'database',
+    );
+  }
+}
+
+/** The options, checked and with their defaults. Durations are seconds unless named otherwise. */
+export class AuthSettings extends AuthorizationSettings {
+  readonly hasGrants: boolean;
+  readonly database: DatabaseSettings | undefined;
+  readonly events: AuthEvents;
+  readonly maxStalenessMs: number;
+  readonly issuer: string;
+  readonly audience: string;
+  readonly accessTokenTtl: number;
+  readonly refreshTokenTtl: number;
+  readonly sessionMaxAge: number;
+  readonly refreshGrace: number;
+  readonly clockSkew: number;
+  readonly throttleWindow: number;
+  readonly tokenSources: readonly TokenSource[];
+
+  /** @param hasGrants Given by the testing entry, which has grants but no database. */
+  constructor(
+    readonly options: AuthModuleOptions,
+    hasGrants?: boolean,
+  ) {
+    super();
+    checkShape(optionsSchema, options);
+    checkMode(options);
+    const { tokens = {}, maxStaleness = '5s', throttle = {} } = options;
+    const { accessTokenTtl = '15m', refreshTokenTtl = '14d', sessionMaxAge = '30d' } = tokens;
+    const { refreshGrace = '30s', clockSkew = '5s', tokenSources = 'bearer,cookie' } = tokens;
+    this.database = options.database && readDatabase(options.database);
+    this.hasGrants = hasGrants ?? this.database !== undefined;
+    this.events = options.events ?? {};
+    this.maxStalenessMs = Math.round(
+      readSeconds('maxStaleness', maxStaleness, '200ms', '1h') * 1e3,
+    );
+    this.issuer = tokens.issuer ?? DEFAULT_NAME;
+    this.audience = tokens.audience ?? DEFAULT_NAME;
+    this.accessTokenTtl = readSeconds('tokens.accessTokenTtl', accessTokenTtl, '1s', '365d');
+    this.refreshTokenTtl = readSeconds('tokens.refreshTokenTtl', refreshTokenTtl, '1s', '3650d');
+    this.sessionMaxAge = readSeconds('tokens.sessionMaxAge', sessionMaxAge, '1s', '3650d');
+    this.refreshGrace = readSeconds('tokens.refreshGrace', refreshGrace, '0s', '1d');
+    this.clockSkew = readSeconds('tokens.clockSkew', clockSkew, '0s', '1h');
+    this.throttleWindow = readSeconds('throttle.window', throttle.window ?? '15m', '1s', '1d');
+    this.tokenSources = readSources(tokenSources);
+  }
+}
