@@ -1,0 +1,29 @@
+import type { AuthorizationContext } from '../authorization/authorization.context.js';
+import { AuthorizationHandler, Handles } from '../authorization/authorization.handler.js';
+import { PermissionRequirement } from '../authorization/requirements.js';
+import { Replica } from '../sync/replica.js';
+import { Grants } from './grants.js';
+
+/** Allows a call when one of the caller's roles holds the permission. */
+@Handles(PermissionRequirement)
+export class PermissionHandler extends AuthorizationHandler<PermissionRequirement> {
+  constructor(
+    private readonly grants: Grants,
+    private readonly replica: Replica,
+  ) {
+    super();
+  }
+
+  handle(context: AuthorizationContext, requirement: PermissionRequirement): void | Promise<void> {
+    if (this.replica.isCurrent) return this.decide(context, requirement);
+    return this.replica.ensureCurrent().then(() => this.decide(context, requirement));
+  }
+
+  private decide(context: AuthorizationContext, requirement: PermissionRequirement): void {
+    // A route binds its permission at the start. In code, the resource may name one.
+    const permission = requirement.permission ?? context.resource;
+    if (typeof permission === 'string' && this.grants.holds(context.user, permission)) {
+      context.succeed(requirement);
+    }
+  }
+}
