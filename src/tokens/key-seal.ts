@@ -1,0 +1,26 @@
+import { hkdfSync, type JsonWebKey, type KeyObject } from 'node:crypto';
+import { CompactEncrypt, compactDecrypt } from 'jose';
+import { fromJwk } from './key-input.js';
+
+// A stored key is a JWE (dir, A256GCM) of its JWK, under a key derived from the module's secret.
+
+function sealingKey(secret: string): Uint8Array {
+  return new Uint8Array(hkdfSync('sha256', secret, '', 'nestjs-authorize signing keys', 32));
+}
+
+export function seal(key: KeyObject, secret: string): Promise<string> {
+  return new CompactEncrypt(new TextEncoder().encode(JSON.stringify(key.export({ format: 'jwk' }))))
+    .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
+    .encrypt(sealingKey(secret));
+}
+
+/** Undefined when the secret is not the one that sealed it. */
+export async function unseal(sealed: string, secret?: string): Promise<KeyObject | undefined> {
+  if (secret === undefined) return undefined;
+  try {
+    const { plaintext } = await compactDecrypt(sealed, sealingKey(secret));
+    return fromJwk(JSON.parse(new TextDecoder().decode(plaintext)) as JsonWebKey).key;
+  } catch {
+    return undefined;
+  }
+}

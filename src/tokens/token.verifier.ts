@@ -1,0 +1,134 @@
+import { Injectable } from '@nestjs/common';
+import jws from 'jws';
+import type { Claims } from '../authorization/principal.js';
+import { ConfigurationError } from '../common/configuration.error.js';
+import { unauthorized } from '../common/problem.exception.js';
+import { AuthSettings } from '../options/auth.settings.js';
+import { Replica } from '../sync/replica.js';
+import type { BoundKey } from './algorithms.js';
+import { XML_SIGNATURE_ALGORITHMS } from './dotnet.js';
+import { decryptToken } from './jwe.js';
+import { JwtStrategy } from './jwt.strategy.js';
+import { KeyRing } from './key-ring.js';
+import { OutsideIssuer } from './outside-issuer.js';
+import { OwnKeys } from './own-keys.js';
+import { checkForm, decodeSigned, malformed } from './token-form.js';
+
+export interface VerifiedToken {
+  readonly claims: Claims;
+  /** Undefined for a token that this module issued. */
+  readonly outside: OutsideIssuer | undefined;
+  /** The last moment at which it is accepted, skew included, in milliseconds. */
+  readonly validUntil: number;
+}
+
+/** Checks all that a token itself can show: signature, algorithm, issuer, audience and lifetime. */
+@Injectable()
+export class TokenVerifier {
+  private readonly issuers = new Map<unknown, OutsideIssuer>();
+  private readonly decryptionKeys: Uint8Array[];
+
+  constructor(
+    private readonly strategy: JwtStrategy,
+    private readonly ring: KeyRing,
+    private readonly replica: Replica,
+    private readonly settings: AuthSettings,
+    own: OwnKeys,
+  ) {
+    for (const [index, options] of (settings.options.trustedIssuers ?? []).entries()) {
+      const option = `trustedIssuers[${index}]`;
+      if (this.issuers.has(options.issuer) || this.isOwn(options.issuer)) {
+        const fault = "repeats another issuer, or this module's own. Each needs a name of its own.";
+        throw new ConfigurationError(fault, `${option}.issuer`);
+      }
+      this.issuers.set(options.issuer, new OutsideIssuer(options, option));
+    }
+    const outsideKeys = [...this.issuers.values()].map((issuer) => issuer.decryptionKey);
+    this.decryptionKeys = [own.encryption, ...outsideKeys].filter((key) => key !== undefined);
+  }
+
+  async verify(token: string): Promise<VerifiedToken> {
+    checkForm(token);
+    const encrypted = token.split('.').length === 5;
+    const signed = encrypted ? await decryptToken(token, this.decryptionKeys) : token;
+    const { header, claims } = decodeSigned(signed);
+    const outside = this.issuers.get(claims.iss);
+    if (!outside && !this.isOwn(claims.iss)) {
+      throw unauthorized('issuer_invalid', "The token's issuer is not trusted here.");
+    }
+    await this.checkSignature(signed, header, outside);
+    const dotnet = outside?.options.dotnet === true;
+    const validUntil = this.checkLifetime(claims, dotnet);
+    checkAudience(claims, outside?.audiences ?? [this.settings.audience], dotnet);
+    return { claims, outside, validUntil };
+  }
+
+  private isOwn(issuer: unknown): boolean {
+    return this.settings.database !== undefined && issuer === this.settings.issuer;
+  }
+
+  private async checkSignature(
+    signed: string,
+    { alg, kid }: Claims,
+    outside: OutsideIssuer | undefined,
+  ): Promise<void> {
+    const fromUri = XML_SIGNATURE_ALGORITHMS.get(alg);
+    if (fromUri && !outside?.options.dotnet) {
+      const detail = 'The algorithm is a URI, as .NET writes it. Its issuer needs "dotnet: true".';
+      throw unauthorized('algorithm_not_allowed', detail);
+    }
+    const keys = outside ? await outside.keysFor(fromUri ?? alg, kid) : [await this.own(alg, kid)];
+    for (const bound of keys) {
+      if (fromUri ? isSignedAs(signed, bound) : await this.strategy.isSignedBy(signed, bound.key)) {
+        return;
+      }
+    }
+    throw unauthorized('signature_invalid', "The token's signature does not match.");
+  }
+
+  private async own(alg: unknown, kid: unknown): Promise<BoundKey> {
+    // Another replica may have begun to sign with a key that has not reached this one.
+    if (typeof kid === 'string' && !this.ring.verifying(kid)) await this.replica.catchUp();
+    const key = this.ring.verifying(kid);
+    const allowed = (key ? [key] : this.ring.all()).some(({ algorithm }) => algorithm === alg);
+    if (!allowed && (key || kid === undefined)) {
+      throw unauthorized('algorithm_not_allowed', "The token's algorithm is not that of its key.");
+    }
+    if (!key) throw unauthorized('key_unknown', 'The signing key is not known, or was deleted.');
+    return key;
+  }
+
+  private checkLifetime(claims: Claims, dotnet: boolean): number {
+    const [expires, starts] = [claims.exp, claims.nbf].map((date) => {
+      const seconds = dotnet && typeof date === 'string' && date.trim() ? Number(date) : date;
+      if (seconds === undefined) return undefined;
+      if (typeof seconds === 'number' && Number.isFinite(seconds)) return seconds * 1000;
+      throw malformed();
+    });
+    const skew = this.settings.clockSkew * 1000;
+    const now = Date.now();
+    if (expires === undefined) throw unauthorized('expiry_missing', 'The token has no expiry.');
+    if (starts !== undefined && starts > now + skew) {
+      throw unauthorized('token_not_yet_valid', 'The token is not valid yet.');
+    }
+    if (now >= expires + skew) throw unauthorized('token_expired', 'The token has expired.');
+    return expires + skew;
+  }
+}
+
+/** jsonwebtoken knows algorithms only by their standard names, so this calls the layer below it. */
+function isSignedAs(signed: string, { key, algorithm }: BoundKey): boolean {
+  try {
+    return jws.verify(signed, algorithm, key as never);
+  } catch {
+    return false;
+  }
+}
+
+function checkAudience({ aud }: Claims, accepted: readonly string[], dotnet: boolean): void {
+  // .NET forgives one trailing slash.
+  const plain = (name: unknown): unknown =>
+    dotnet && typeof name === 'string' ? name.replace(/\/$/, '') : name;
+  if ([aud].flat().some((name) => accepted.some((each) => plain(each) === plain(name)))) return;
+  throw unauthorized('audience_invalid', 'The token is meant for another audience.');
+}
