@@ -1,0 +1,51 @@
+import { stringifySetCookie } from 'cookie';
+import { ACCESS_COOKIE, REFRESH_COOKIE } from '../authentication/cookies.js';
+import { type HttpRequest, pathOf } from '../http/http-request.js';
+import type { Client } from './client.js';
+import type { Tokens } from './sessions.schema.js';
+
+/** Browsers keep 4,096 bytes of a cookie's name and value. */
+export const MAX_COOKIE_TOKEN_LENGTH = 4000;
+
+/** `request.ip` is a forwarded address only where the adapter was told to trust the proxy. */
+export function clientOf({ ip, headers }: HttpRequest): Client {
+  return { address: ip, userAgent: headers['user-agent'] };
+}
+
+/** RFC 7617. */
+export function basicCredentials({ headers }: HttpRequest): object | undefined {
+  const [, encoded] = /^basic +(\S+)$/i.exec(headers.authorization ?? '') ?? [];
+  if (encoded === undefined) return undefined;
+  const [username, ...rest] = Buffer.from(encoded, 'base64').toString().split(':');
+  return { username, password: rest.join(':') };
+}
+
+/** The two login cookies or, without tokens, what removes them. */
+export function loginCookies(
+  request: HttpRequest,
+  tokens?: Tokens,
+  refreshSeconds: number = 0,
+): { 'Set-Cookie': string[] } {
+  const secure = request.protocol === 'https' || !!request.headers.origin?.startsWith('https:');
+  const shared = { httpOnly: true, secure };
+  // The refresh token goes only to the routes beside this one.
+  const path = pathOf(request).replace(/\/[^/]+\/?$/, '') || '/';
+  const access = { name: ACCESS_COOKIE, path: '/', maxAge: tokens?.expires_in ?? 0 };
+  const refresh = { name: REFRESH_COOKIE, path, maxAge: Math.ceil(refreshSeconds) };
+  return {
+    'Set-Cookie': [
+      stringifySetCookie({
+        ...shared,
+        ...access,
+        sameSite: 'lax',
+        value: tokens?.access_token ?? '',
+      }),
+      stringifySetCookie({
+        ...shared,
+        ...refresh,
+        sameSite: 'strict',
+        value: tokens?.refresh_token ?? '',
+      }),
+    ],
+  };
+}

@@ -1,0 +1,146 @@
+import { Injectable } from '@nestjs/common';
+import { audit, type AuditEntry } from '../audit/audit.js';
+import { type Actor, Principal } from '../authorization/principal.js';
+import { Counters } from '../common/counters.js';
+import { type Page, type PageQuery, pageQuery, readCursor, toPage } from '../common/page.js';
+import { notFound, ProblemException } from '../common/problem.exception.js';
+import { validate } from '../common/validation.js';
+import { Database } from '../database/database.js';
+import type { Sql } from '../database/sql.js';
+import { AuthSettings } from '../options/auth.settings.js';
+import { Authority } from '../permissions/authority.js';
+import { AccessWriter } from '../sync/access.writer.js';
+import { endLogins, readUser } from '../users/user.store.js';
+import { idParam, type User } from '../users/users.schema.js';
+import { readChangeable } from '../users/users.service.js';
+import { type Client, identifyClient } from './client.js';
+import { PasswordChecker } from './password.checker.js';
+import { hashOfToken, SessionStore } from './session.store.js';
+import { credentials, type Session, type Tokens } from './sessions.schema.js';
+import { invalidRefreshToken, type IssueOptions, TokenIssuer } from './token.issuer.js';
+
+type Owner = Pick<User, 'id' | 'username'>;
+
+function ended(user: Owner, sessions: string[]): Omit<AuditEntry, 'action'> {
+  return { target: user.username, targetId: user.id, before: { sessions } };
+}
+
+function deleteSession(sql: Sql, sessionId: string): Promise<Owner | undefined> {
+  return sql.row`
+    DELETE FROM authz.sessions s USING authz.users u
+    WHERE s.id = ${sessionId} AND u.id = s.user_id RETURNING u.id, u.username`;
+}
+
+/** Logins: starting, refreshing, listing and ending them. */
+@Injectable()
+export class SessionsService {
+  constructor(
+    private readonly database: Database,
+    private readonly writer: AccessWriter,
+    private readonly passwords: PasswordChecker,
+    private readonly store: SessionStore,
+    private readonly issuer: TokenIssuer,
+    private readonly settings: AuthSettings,
+    private readonly counters: Counters,
+  ) {}
+
+  async login(
+    given: { username: string; password: string },
+    options: Client & IssueOptions = {},
+  ): Promise<Tokens> {
+    const { username, password } = validate(credentials, given);
+    const client = identifyClient(options);
+    const user = await this.passwords.check(username, password, client);
+    const renewal = user && (await this.store.start(user.id, user.passwordVersion, client));
+    if (!renewal) {
+      this.counters.logins.failed++;
+      throw new ProblemException(401, 'invalid_credentials', 'The name or the password is wrong.');
+    }
+    try {
+      const tokens = await this.issuer.issue(renewal, options);
+      this.counters.logins.succeeded++;
+      return tokens;
+    } catch (error) {
+      // No token was handed out, so the login must not show in the user's list.
+      await this.database
+        .run((sql) => deleteSession(sql, renewal.sessionId))
+        .catch(() => undefined);
+      throw error;
+    }
+  }
+
+  /** Rotates the refresh token. Reuse after the grace ends that login, access tokens included. */
+  async refresh(refreshToken: string, options: IssueOptions = {}): Promise<Tokens> {
+    const rotation = await this.store.rotate(refreshToken);
+    if (rotation.outcome === 'renewed') return this.issuer.issue(rotation, options);
+    if (rotation.outcome === 'invalid') throw invalidRefreshToken();
+    await this.writer.write(async (sql) => {
+      const owner = await deleteSession(sql, rotation.sessionId);
+      if (!owner) return;
+      await audit(sql, 'system', {
+        action: 'session.reuse',
+        ...ended(owner, [rotation.sessionId]),
+      });
+    });
+    const detail = 'This refresh token was used before, so its login has been ended. Log in again.';
+    throw new ProblemException(401, 'refresh_token_reused', detail);
+  }
+
+  /** Ends the login of a principal or of a refresh token. One that has ended already is no error. */
+  async logout(credential: Principal | string): Promise<void> {
+    const sessionId =
+      credential instanceof Principal ? credential.sessionId : await this.sessionOf(credential);
+    if (!sessionId) return this.writer.settle();
+    await this.writer.write(async (sql) => {
+      const owner = await deleteSession(sql, sessionId);
+      if (!owner) return;
+      const actor = new Principal({ id: owner.id, name: owner.username, sessionId });
+      await audit(sql, actor, { action: 'session.end', ...ended(owner, [sessionId]) });
+    });
+  }
+
+  /** A user's logins, newest first. */
+  async list(userId: string, query: PageQuery = {}): Promise<Page<Session>> {
+    const { limit, cursor } = validate(pageQuery, query, 'query');
+    const before = readCursor(cursor);
+    const rows = await this.database.snapshot(async (sql) => {
+      const { id } = await readUser(sql, validate(idParam, userId, 'id'));
+      return sql.rows<Session>`
+        SELECT id, created_at AS "createdAt", refreshed_at AS "refreshedAt", "expiresAt", address,
+          user_agent AS "userAgent"
+        FROM authz.sessions, LATERAL (SELECT
+          least(expires_at, greatest(idle_until,
+            refreshed_at + make_interval(secs => ${this.settings.accessTokenTtl}))) AS "expiresAt",
+          (to_char(created_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') || id)
+            COLLATE "C" AS position) derived
+        WHERE user_id = ${id} AND "expiresAt" > now() AND (position < ${before}) IS NOT FALSE
+        ORDER BY position DESC LIMIT ${limit + 1}`;
+    });
+    return toPage(rows, limit, (row) => row.createdAt.toISOString() + row.id);
+  }
+
+  /** Ends one login of a user or, without `sessionId`, all of them. */
+  async end(caller: Actor, userId: string, sessionId?: string): Promise<void> {
+    const one = sessionId === undefined ? undefined : validate(idParam, sessionId, 'id');
+    await this.writer.write(async (sql) => {
+      const isOwn = caller !== 'system' && caller.sessionId && caller.id === userId;
+      const user = await readChangeable(
+        sql,
+        await Authority.of(sql, isOwn ? 'system' : caller),
+        userId,
+      );
+      if (one && (await deleteSession(sql, one))?.id !== user.id) throw notFound('such login');
+      const sessions = one ? [one] : await endLogins(sql, user.id);
+      if (sessions.length === 0) return;
+      await audit(sql, caller, { action: 'session.end', ...ended(user, sessions.slice(0, 100)) });
+    });
+  }
+
+  private async sessionOf(refreshToken: string): Promise<string | undefined> {
+    const row = await this.database.run(
+      (sql) => sql.row<{ id: string }>`
+        SELECT session_id AS id FROM authz.refresh_tokens WHERE hash = ${hashOfToken(refreshToken)}`,
+    );
+    return row?.id;
+  }
+}

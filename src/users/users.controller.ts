@@ -1,0 +1,100 @@
+import { Delete, Get, Patch, Post, Put } from '@nestjs/common';
+import type { z } from 'zod';
+import { Policy } from '../authorization/authorize.decorator.js';
+import { CurrentUser } from '../authorization/current-user.js';
+import { PERMISSION_POLICY } from '../authorization/policy.registry.js';
+import { Principal } from '../authorization/principal.js';
+import { type Page, pageSchema } from '../common/page.js';
+import {
+  JsonBody,
+  ModuleController,
+  Operation,
+  PathParam,
+  QueryOf,
+} from '../http/operation.decorator.js';
+import {
+  idParam,
+  newUser,
+  roleSet,
+  type User,
+  type UserFields,
+  userQuery,
+  userSchema,
+  userUpdate,
+} from './users.schema.js';
+import { UsersService } from './users.service.js';
+
+export const NO_USER = { 404: 'No such user.' };
+const LAST_ADMIN = { 409: 'No enabled admin would be left.' };
+const INVALID = { 422: 'An unknown role, a weak password or an unusable hash.' };
+
+@ModuleController('users', 'Admin: users')
+@Policy(PERMISSION_POLICY)
+export class UsersController {
+  constructor(private readonly users: UsersService) {}
+
+  @Get()
+  @Operation({ summary: 'List users', returns: pageSchema(userSchema) })
+  list(@QueryOf(userQuery) query: z.output<typeof userQuery>): Promise<Page<User>> {
+    return this.users.list(query);
+  }
+
+  @Post()
+  @Operation({
+    summary: 'Create a user',
+    status: 201,
+    returns: userSchema,
+    problems: { 409: 'The name is taken.', ...INVALID },
+  })
+  create(
+    @CurrentUser() caller: Principal,
+    @JsonBody(newUser) body: z.output<typeof newUser>,
+  ): Promise<User> {
+    return this.users.create(caller, body);
+  }
+
+  @Get(':id')
+  @Operation({ summary: 'Read a user', returns: userSchema, problems: NO_USER })
+  get(@PathParam('id', idParam) id: string): Promise<User> {
+    return this.users.get(id);
+  }
+
+  @Patch(':id')
+  @Operation({
+    summary: 'Change a user',
+    description: "A new password, or disabling, ends the user's logins.",
+    returns: userSchema,
+    problems: {
+      ...NO_USER,
+      409: 'The name is taken, or no enabled admin would be left.',
+      ...INVALID,
+    },
+  })
+  update(
+    @CurrentUser() caller: Principal,
+    @PathParam('id', idParam) id: string,
+    @JsonBody(userUpdate) body: UserFields,
+  ): Promise<User> {
+    return this.users.update(caller, id, body);
+  }
+
+  @Delete(':id')
+  @Operation({ summary: 'Delete a user', problems: { ...NO_USER, ...LAST_ADMIN } })
+  delete(@CurrentUser() caller: Principal, @PathParam('id', idParam) id: string): Promise<void> {
+    return this.users.delete(caller, id);
+  }
+
+  @Put(':id/roles')
+  @Operation({
+    summary: "Replace a user's roles",
+    returns: userSchema,
+    problems: { ...NO_USER, ...LAST_ADMIN, 422: 'An unknown role.' },
+  })
+  setRoles(
+    @CurrentUser() caller: Principal,
+    @PathParam('id', idParam) id: string,
+    @JsonBody(roleSet) body: z.output<typeof roleSet>,
+  ): Promise<User> {
+    return this.users.update(caller, id, body);
+  }
+}
