@@ -1,0 +1,47 @@
+import { type CanActivate, Injectable, type Provider, type Type } from '@nestjs/common';
+import { GUARDS_METADATA } from '@nestjs/common/constants.js';
+import { APP_GUARD, ApplicationConfig } from '@nestjs/core';
+import { JwtAuthGuard } from '../authentication/jwt-auth.guard.js';
+import { AuthSettings } from '../options/auth.settings.js';
+import { AuthorizationGuard } from '../routes/authorization.guard.js';
+import type { GuardCoverage } from '../routes/guard-coverage.js';
+import { metadata, type ServedHandler } from '../routes/route.scanner.js';
+import { Mounts } from './mounts.js';
+
+/** With `globalGuards: false`, the guard still protects the module's own routes, and no others. */
+export function globalGuard(type: Type<CanActivate>): Provider {
+  return {
+    provide: APP_GUARD,
+    inject: [type, AuthSettings, Mounts],
+    useFactory: (guard: CanActivate, settings: AuthSettings, mounts: Mounts): CanActivate =>
+      settings.options.globalGuards === false
+        ? {
+            canActivate: (context) =>
+              !mounts.owns(context.getClass()) || guard.canActivate(context),
+          }
+        : guard,
+  };
+}
+
+/** Reads where the guards really stand, so that the route table tells the truth about each route. */
+@Injectable()
+export class WiredCoverage implements GuardCoverage {
+  constructor(
+    private readonly config: ApplicationConfig,
+    private readonly mounts: Mounts,
+  ) {}
+
+  of({ controller, functions }: ServedHandler): { authenticates: boolean; authorizes: boolean } {
+    if (this.mounts.owns(controller)) return { authenticates: true, authorizes: true };
+    const guards = [
+      ...this.config.getGlobalGuards(),
+      ...[controller, ...functions].flatMap((at) => metadata<object[]>(GUARDS_METADATA, at) ?? []),
+    ];
+    const has = (type: Type): boolean =>
+      guards.some(
+        (guard) =>
+          guard === type || guard instanceof type || (guard as Type).prototype instanceof type,
+      );
+    return { authenticates: has(JwtAuthGuard), authorizes: has(AuthorizationGuard) };
+  }
+}

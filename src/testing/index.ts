@@ -1,0 +1,1 @@
+export { TestAuth, type TestCaller } from './test-auth.js';

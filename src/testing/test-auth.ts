@@ -1,0 +1,89 @@
+import { createSecretKey, randomBytes, randomUUID } from 'node:crypto';
+import { JwtService } from '@nestjs/jwt';
+import type { Claims, Principal } from '../authorization/principal.js';
+import type { AuthModuleOptions } from '../options/auth.options.js';
+import { AUTH_OPTIONS, AuthSettings } from '../options/auth.settings.js';
+import { Grants } from '../permissions/grants.js';
+import { Replica } from '../sync/replica.js';
+
+export interface TestCaller {
+  /** @default a new UUID */
+  id?: string;
+  /** @default 'tester' */
+  name?: string;
+  /** `admin` holds every permission, as it does in production. */
+  roles?: readonly string[];
+  claims?: Claims;
+  /** Such as `GET /stations/:id`. */
+  permissions?: readonly string[];
+}
+
+/** The part of `TestingModuleBuilder` that is used, so that `@nestjs/testing` need not be a peer. */
+interface Overridable {
+  overrideProvider(token: unknown): {
+    useFactory(options: { factory: (...args: never[]) => unknown; inject: unknown[] }): unknown;
+  };
+}
+
+const PERMISSIONS_CLAIM = 'test_permissions';
+const LIFETIME_SECONDS = 24 * 3600;
+
+/** Takes a caller's permissions from the test's token, in place of Postgres. */
+class TokenGrants extends Grants {
+  override holds(user: Principal, permission: string): boolean {
+    return user.isAdmin || user.hasClaim(PERMISSIONS_CLAIM, permission);
+  }
+}
+
+/**
+ * Lets a test call guarded routes as anyone, through the real guards and with no database.
+ *
+ * @example
+ * const auth = new TestAuth();
+ * const module = await auth.install(Test.createTestingModule({ imports: [AppModule] })).compile();
+ * await fetch(url, { headers: auth.headers({ permissions: ['GET /stations'] }) });
+ */
+export class TestAuth {
+  // New for each instance, so no token made here is good anywhere else.
+  private readonly secret = createSecretKey(randomBytes(32));
+  private names = { issuer: 'nestjs-authorize', audience: 'nestjs-authorize' };
+
+  /** Runs the `AuthModule` under test without its database. Its policies and events stay. */
+  install<Builder extends Overridable>(builder: Builder): Builder {
+    builder.overrideProvider(AuthSettings).useFactory({
+      inject: [AUTH_OPTIONS],
+      factory: (options: AuthModuleOptions) => this.settingsFor(options),
+    });
+    builder.overrideProvider(Grants).useFactory({
+      inject: [Replica],
+      factory: (replica: Replica) => new TokenGrants(replica),
+    });
+    return builder;
+  }
+
+  /** An access token for this caller. Ask for it once the module is compiled. */
+  token(caller: TestCaller = {}): string {
+    const { id = randomUUID(), name = 'tester', roles = [], claims, permissions = [] } = caller;
+    const payload = { ...claims, sub: id, name, roles, [PERMISSIONS_CLAIM]: permissions };
+    const options = { ...this.names, secret: this.secret, expiresIn: LIFETIME_SECONDS };
+    return new JwtService().sign(payload, options);
+  }
+
+  headers(caller: TestCaller = {}): { Authorization: string } {
+    return { Authorization: `Bearer ${this.token(caller)}` };
+  }
+
+  private settingsFor(options: AuthModuleOptions): AuthSettings {
+    const { issuer = this.names.issuer, audience = this.names.audience } = options.tokens ?? {};
+    this.names = { issuer, audience };
+    // A test's environment seldom has the real secrets, so nothing that needs one is kept.
+    const testOptions = {
+      ...options,
+      ...{ database: undefined, secret: undefined, previousSecret: undefined },
+      tokens: { tokenSources: options.tokens?.tokenSources },
+      trustedIssuers: [{ issuer, audience, secret: this.secret, allowAdmin: true }],
+      bootstrapAdmin: undefined,
+    };
+    return new AuthSettings(testOptions, options.database !== undefined);
+  }
+}
