@@ -1,33 +1,23 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { DataSource, type EntitySchema, QueryFailedError, type QueryRunner } from 'typeorm';
+import { DataSource, type EntitySchema } from 'typeorm';
 import { MIGRATIONS } from '../../migrations/module/index.js';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { within } from '../common/deadline.js';
-import { ProblemException, unavailable } from '../common/problem.exception.js';
+import { unavailable } from '../common/problem.exception.js';
 import { messageOf } from '../common/text.js';
 import type { DatabaseSettings } from '../options/auth.settings.js';
+import { Connections, sever } from './connections.js';
+import { guardQueries } from './guard-queries.js';
 import { Sql } from './sql.js';
 
 export const APPLICATION_NAME = 'nestjs-authorize';
 
 /** How long a frozen replica can sit in a transaction, and hold the others up with its locks. */
 const MAX_IDLE_IN_TRANSACTION_MS = 3000;
+const CLOSING_MS = 1000;
 
-/** SQLSTATE classes that mean "not now": connection, transaction, resources, locks, shutdown. */
-const TRANSIENT = /^(08|25|40|53|55|57|58)/;
-
-/** TypeORM's error carries the query's parameters, so only the message is kept. */
-function sanitize(error: unknown): Error {
-  const cause: unknown = error instanceof QueryFailedError ? error.driverError : error;
-  const lasting = cause instanceof pg.DatabaseError && !TRANSIENT.test(cause.code ?? '');
-  const reason = `PostgreSQL: ${messageOf(cause)}`;
-  return lasting ? new Error(reason) : unavailable(reason);
-}
-
-/** Closing politely would wait for a peer that may never answer. */
-export function sever(client: pg.Client): void {
-  client.connection.stream.destroy();
-}
+const late = (): Error => new Error('no answer in time');
 
 /**
  * A TypeORM DataSource on which every call has a time limit. It keeps no session state and sends
@@ -35,7 +25,9 @@ export function sever(client: pg.Client): void {
  */
 export class ConnectionPool {
   readonly dataSource: DataSource;
-  private readonly clients = new Set<pg.Client>();
+  private readonly connections = new Connections();
+  private running = 0;
+  private closed = false;
 
   constructor(
     private readonly settings: DatabaseSettings,
@@ -55,15 +47,15 @@ export class ConnectionPool {
       migrationsTableName: 'authz_migrations',
       // The pool drops an idle connection that fails; the next call opens another.
       poolErrorHandler: (): void => undefined,
-      extra: { keepAlive: true },
+      extra: { keepAlive: true, Client: this.connections.Client },
     });
   }
 
   async open(): Promise<void> {
     try {
-      const late = (): Error => new Error('no answer in time');
       await within(this.settings.timeoutMs * 2, this.dataSource.initialize(), late);
     } catch (error) {
+      this.connections.severAll();
       throw new ConfigurationError(
         `names a server that could not be used (${messageOf(error)}). Check that PostgreSQL ` +
           'runs there, and the user, password and database name.',
@@ -73,23 +65,40 @@ export class ConnectionPool {
   }
 
   async close(): Promise<void> {
-    if (!this.dataSource.isInitialized) return;
-    const late = (): Error => new Error('no answer in time');
-    await within(1000, this.dataSource.destroy(), late).catch(() => undefined);
-    for (const client of this.clients) sever(client);
+    if (this.closed || !this.dataSource.isInitialized) return;
+    this.closed = true;
+    for (let waited = 0; this.running > 0 && waited < CLOSING_MS; waited += 10) await sleep(10);
+    // TypeORM would take a connection from unfinished work and lend it out in mid-transaction.
+    if (this.running > 0) this.connections.severAll();
+    await within(CLOSING_MS, this.dataSource.destroy(), late).catch(() => undefined);
+    this.connections.severAll();
+  }
+
+  /** Where one connection has died silently, finding out about each would cost a time limit. */
+  discardIdle(): void {
+    this.connections.severIdle();
   }
 
   /** @param timeoutMs The limit of each statement. */
   async run<T>(work: (sql: Sql) => Promise<T>, timeoutMs = this.settings.timeoutMs): Promise<T> {
+    if (this.closed) throw unavailable('The application is shutting down.');
     const runner = this.dataSource.createQueryRunner();
     const client = (await runner.connect().catch((error: unknown) => {
       throw unavailable(`PostgreSQL: ${messageOf(error)}`);
     })) as pg.Client;
-    this.track(client);
-    limitQueries(runner, client, timeoutMs);
+    this.running++;
+    this.connections.taken(client);
+    guardQueries(runner, timeoutMs, () => {
+      sever(client);
+      // Marks it as ending at once. The pool would lend it out until the socket said "closed".
+      void client.end();
+      this.discardIdle();
+    });
     try {
       return await work(new Sql(runner, this.settings.schema));
     } finally {
+      this.running--;
+      this.connections.returned(client);
       await runner.release();
     }
   }
@@ -106,7 +115,8 @@ export class ConnectionPool {
             `SET LOCAL idle_in_transaction_session_timeout = ${MAX_IDLE_IN_TRANSACTION_MS}`,
         );
         const result = await work(sql);
-        await sql.runner.query('COMMIT');
+        // After an error that `work` swallowed, COMMIT alone would roll back and report success.
+        await sql.runner.query('SELECT; COMMIT');
         return result;
       } catch (error) {
         await sql.runner.query('ROLLBACK').catch(() => undefined);
@@ -114,31 +124,4 @@ export class ConnectionPool {
       }
     }, timeoutMs);
   }
-
-  private track(client: pg.Client): void {
-    if (this.clients.has(client)) return;
-    this.clients.add(client);
-    client.once('end', () => this.clients.delete(client));
-    // pg may report a lost connection twice, the second time after its pool has stopped listening.
-    client.on('error', () => undefined);
-  }
-}
-
-/** pg's own `query_timeout` would return the still-busy connection to the pool. */
-function limitQueries(runner: QueryRunner, client: pg.Client, timeoutMs: number): void {
-  const query = runner.query.bind(runner) as (...args: unknown[]) => Promise<unknown>;
-  runner.query = (async (...args: unknown[]): Promise<unknown> => {
-    let late: ProblemException | undefined;
-    const timer = setTimeout(() => {
-      late = unavailable(`PostgreSQL did not answer within ${timeoutMs} ms.`);
-      sever(client);
-    }, timeoutMs);
-    try {
-      return await query(...args);
-    } catch (error) {
-      throw late ?? sanitize(error);
-    } finally {
-      clearTimeout(timer);
-    }
-  }) as QueryRunner['query'];
 }

@@ -32,6 +32,11 @@ export class Database {
     return this.pool('sync');
   }
 
+  /** The limit of each call. */
+  get timeoutMs(): number {
+    return this.settings.database?.timeoutMs ?? 0;
+  }
+
   async open(): Promise<void> {
     if (!this.settings.database) return;
     await this.pool('main').open();
@@ -41,6 +46,11 @@ export class Database {
 
   async close(): Promise<void> {
     await Promise.all([this.pools?.main.close(), this.pools?.sync.close()]);
+  }
+
+  /** For when the way to Postgres has failed, and idle connections are likely dead as well. */
+  discardIdle(): void {
+    this.pools?.main.discardIdle();
   }
 
   run<T>(work: (sql: Sql) => Promise<T>, timeoutMs?: number): Promise<T> {
