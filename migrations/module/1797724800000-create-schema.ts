@@ -113,13 +113,15 @@ const TABLES = `
   CREATE TABLE replicas (
     id uuid PRIMARY KEY,
     applied bigint NOT NULL,
+    beats bigint NOT NULL,
     lease_ms integer NOT NULL,
     lease_until timestamptz NOT NULL
   );
 `;
 
 // The counter's row stays locked until the commit, so revisions become visible in order and
-// without gaps. Null keys mean "every one of this kind".
+// without gaps. Null keys mean "every one of this kind". The function runs its argument with its
+// owner's rights, so nobody else may put it on a table of theirs.
 const LOG_CHANGE = `
   CREATE FUNCTION log_change() RETURNS trigger
   LANGUAGE plpgsql SECURITY DEFINER SET search_path FROM CURRENT AS $$
@@ -137,7 +139,8 @@ const LOG_CHANGE = `
     INSERT INTO changes (revision, kind, keys) VALUES (number, TG_ARGV[0], touched);
     PERFORM pg_notify(TG_TABLE_SCHEMA, '');
     RETURN NULL;
-  END $$
+  END $$;
+  REVOKE EXECUTE ON FUNCTION log_change FROM PUBLIC
 `;
 
 interface Watched {

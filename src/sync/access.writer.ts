@@ -2,17 +2,24 @@ import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { within } from '../common/deadline.js';
+import { unavailable } from '../common/problem.exception.js';
 import { WorkQueue } from '../common/work-queue.js';
 import { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
 import { Replica } from './replica.js';
+import { SharedRun } from './shared-run.js';
 
-const MAX_PAUSE_MS = 25;
+const MAX_PAUSE_MS = 20;
 
 interface Horizon {
   revision: number;
   /** The longest lease of any replica that may still be deciding. */
   longestMs: number;
+}
+
+interface LiveLease {
+  applied: number;
+  leftMs: number;
 }
 
 async function readHorizon(sql: Sql): Promise<Horizon> {
@@ -25,11 +32,20 @@ async function readHorizon(sql: Sql): Promise<Horizon> {
   return row;
 }
 
+/** For each revision that some replica has reached, how long the last such lease still runs. */
+function readLeases(sql: Sql): Promise<LiveLease[]> {
+  return sql.rows<LiveLease>`
+    SELECT applied::float8, extract(epoch FROM max(lease_until) - now())::float8 * 1000 AS "leftMs"
+    FROM authz.replicas WHERE lease_until > now() GROUP BY applied`;
+}
+
 /** The one way to change access: a transaction that returns once every replica enforces it. */
 @Injectable()
 export class AccessWriter {
   // Writers take turns anyway. Waiting here leaves the connections to requests.
   private readonly turns = new WorkQueue('changes', 2, 1000);
+  // However many writers wait for a frozen replica, they take one connection between them.
+  private readonly leases = new SharedRun(() => this.database.run(readLeases));
 
   constructor(
     private readonly database: Database,
@@ -38,12 +54,14 @@ export class AccessWriter {
 
   /** Writes run one at a time across all replicas, so what `work` checks stays true as it writes. */
   async write<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
-    const [result, horizon] = await this.turns.run(() =>
-      this.database.transaction(async (sql) => {
+    const latestStart = performance.now() + this.database.timeoutMs;
+    const { result, horizon } = await this.turns.run(() => {
+      if (performance.now() > latestStart) throw unavailable('Earlier changes took too long.');
+      return this.database.transaction(async (sql) => {
         await sql.rows`SELECT FROM authz.revision FOR UPDATE`;
-        return [await work(sql), await readHorizon(sql)] as const;
-      }),
-    );
+        return { result: await work(sql), horizon: await readHorizon(sql) };
+      });
+    });
     await this.waitFor(horizon);
     return result;
   }
@@ -63,23 +81,15 @@ export class AccessWriter {
     if (this.replica.applied < revision) await inTime(this.replica.sync());
     let asked = false;
     for (let pause = 1; left() > 0; pause = Math.min(pause * 1.5, MAX_PAUSE_MS)) {
-      const behind = await inTime(this.database.run((sql) => this.lagging(sql, revision)));
-      if (behind === null) return;
-      if (behind !== undefined) {
+      const behind = (await inTime(this.leases.next()))?.filter((l) => l.applied < revision);
+      if (behind?.length === 0) return;
+      if (behind) {
         // A replica that renews after this answer reads the change before its new lease starts.
-        const end = performance.now() + behind;
+        const end = performance.now() + Math.max(...behind.map(({ leftMs }) => leftMs));
         deadline = asked ? Math.min(deadline, end) : end;
         asked = true;
       }
       await sleep(Math.max(0, Math.min(pause, left())));
     }
-  }
-
-  /** Milliseconds until the last lease of a replica without the revision ends; null for none. */
-  private async lagging(sql: Sql, revision: number): Promise<number | null | undefined> {
-    const row = await sql.row<{ ms: number | null }>`
-      SELECT extract(epoch FROM max(lease_until) - clock_timestamp())::float8 * 1000 AS ms
-      FROM authz.replicas WHERE applied < ${revision} AND lease_until > clock_timestamp()`;
-    return row?.ms;
   }
 }

@@ -5,7 +5,7 @@ export type ChangeKind = 'role' | 'user' | 'key';
 /** For each kind, the keys that changed. `all` asks for a reload; a missing kind is unchanged. */
 export type Changes = Partial<Record<ChangeKind, ReadonlySet<string> | 'all'>>;
 
-export const EVERYTHING: Changes = { role: 'all', user: 'all', key: 'all' };
+const EVERYTHING: Changes = { role: 'all', user: 'all', key: 'all' };
 
 /** Something that a replica keeps in memory. */
 export interface ReplicaView {
@@ -14,6 +14,11 @@ export interface ReplicaView {
    * one snapshot and all swap in one turn of the event loop, so no request sees half a change.
    */
   prepare(changes: Changes, sql: Sql): Promise<(() => void) | undefined>;
+}
+
+interface Entry {
+  kind: ChangeKind;
+  keys: string[] | null;
 }
 
 /** Past this many revisions, reloading is cheaper than reading the log. */
@@ -25,15 +30,27 @@ export async function readRevision(sql: Sql): Promise<number> {
   return Number(row.value);
 }
 
-/** What happened after revision `from`, up to `to`. */
-export async function readChanges(sql: Sql, from: number, to: number): Promise<Changes> {
-  // A revision that went back means that the database was restored.
-  if (from < 0 || to < from || to - from > MAX_BEHIND) return EVERYTHING;
-  const rows = await sql.rows<{ kind: ChangeKind; keys: string[] | null }>`
-    SELECT kind, keys FROM authz.changes WHERE revision > ${from} AND revision <= ${to}`;
-  if (rows.length !== to - from) return EVERYTHING;
+/** The latest revision, and what has happened since revision `from`. */
+export async function readChanges(
+  sql: Sql,
+  from: number,
+): Promise<{ latest: number; changes: Changes }> {
+  const row = await sql.row<{ latest: number; entries: Entry[] | null }>`
+    SELECT value::float8 AS latest,
+      (SELECT json_agg(json_build_object('kind', kind, 'keys', keys)) FROM authz.changes
+       WHERE revision > ${from} AND value - ${from} <= ${MAX_BEHIND}) AS entries
+    FROM authz.revision`;
+  if (!row) throw new Error('The revision table has lost its row.');
+  const { latest } = row;
+  const entries = row.entries ?? [];
+  // The count is off where the log was pruned, and where a restore took the revision back.
+  const complete = from >= 0 && entries.length === latest - from;
+  return { latest, changes: complete ? merge(entries) : EVERYTHING };
+}
+
+function merge(entries: readonly Entry[]): Changes {
   const changes: Partial<Record<ChangeKind, Set<string> | 'all'>> = {};
-  for (const { kind, keys } of rows) {
+  for (const { kind, keys } of entries) {
     const touched = (changes[kind] ??= new Set());
     if (!keys) changes[kind] = 'all';
     else if (touched !== 'all') for (const key of keys) touched.add(key);

@@ -4,10 +4,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import { within } from '../common/deadline.js';
-import { APPLICATION_NAME, type ConnectionPool, sever } from '../database/connection-pool.js';
+import { APPLICATION_NAME, type ConnectionPool } from '../database/connection-pool.js';
+import { sever } from '../database/connections.js';
 import type { DatabaseSettings } from '../options/auth.settings.js';
 
-const PROBE_EVERY_MS = 2000;
+/** Postgres wakes every listener for every NOTIFY, so the probes of many replicas add up. */
+const PROBE_EVERY_MS = 10_000;
 const PROBE_LIMIT_MS = 2000;
 const RECONNECT_MS = 500;
 /** A pooler that drops notifications will go on doing so; asking often would only fill its log. */
@@ -72,15 +74,22 @@ export class ChangeListener {
       else this.wake();
     });
     await client.connect();
-    await client.query(`LISTEN "${schema}"; LISTEN ${this.probeChannel}`);
+    await client.query(`LISTEN ${this.probeChannel}`);
+    await this.probe(client);
+    // Only now: behind a pooler, a LISTEN stays on a server connection that others go on to use.
+    await client.query(`LISTEN "${schema}"`);
+    this.hearing = true;
+    this.wake();
     for (;;) {
-      const heard = once(client, 'probe');
-      heard.catch(() => undefined);
-      await this.pool.run((sql) => sql.rows`SELECT pg_notify(${this.probeChannel}, '')`);
-      await within(PROBE_LIMIT_MS, heard, () => new Unheard());
-      if (!this.hearing) this.wake();
-      this.hearing = true;
       await sleep(PROBE_EVERY_MS, undefined, { signal: lost.signal });
+      await this.probe(client);
     }
+  }
+
+  private async probe(client: pg.Client): Promise<void> {
+    const heard = once(client, 'probe');
+    heard.catch(() => undefined);
+    await this.pool.run((sql) => sql.rows`SELECT pg_notify(${this.probeChannel}, '')`);
+    await within(PROBE_LIMIT_MS, heard, () => new Unheard());
   }
 }

@@ -5,13 +5,16 @@ import type { Sql } from '../database/sql.js';
 /** A replica's right to decide from memory, and the row that tells writers to wait for it. */
 export class Lease {
   private readonly id = randomUUID();
-  /** When the last renewal that succeeded began, on the monotonic clock. */
-  private since = -Infinity;
+  /** When the last renewal that succeeded began. */
+  private since = { monotonic: -Infinity, wall: -Infinity };
+  /** How many heartbeats the row is known to have counted. */
+  private beats = 0;
 
   constructor(readonly lengthMs: number) {}
 
+  /** The monotonic clock stands still while a machine is suspended, so either clock can end it. */
   get ageMs(): number {
-    return performance.now() - this.since;
+    return Math.max(performance.now() - this.since.monotonic, Date.now() - this.since.wall);
   }
 
   get held(): boolean {
@@ -19,33 +22,51 @@ export class Lease {
   }
 
   /**
-   * The heartbeat is committed before `sync` reads the log, and the lease counts from before
-   * both. So a writer either sees the heartbeat and waits, or committed in time to be read.
+   * `sync` commits a heartbeat before it reads the log, and the lease counts from before both.
+   * So a writer either sees the heartbeat and waits, or committed in time to be read.
    */
-  async renew(heartbeat: () => Promise<unknown>, sync: () => Promise<void>): Promise<void> {
-    const began = performance.now();
-    await heartbeat();
+  async renew(sync: () => Promise<void>): Promise<void> {
+    const began = { monotonic: performance.now(), wall: Date.now() };
     await sync();
     this.since = began;
   }
 
-  heartbeat(sql: Sql, applied: number): Promise<unknown> {
-    return sql.rows`
-      INSERT INTO authz.replicas (id, applied, lease_ms, lease_until)
-      VALUES (${this.id}, ${applied}, ${this.lengthMs},
-        clock_timestamp() + make_interval(secs => ${this.lengthMs / 1000}))
-      ON CONFLICT (id) DO UPDATE SET applied = excluded.applied, lease_until = excluded.lease_until`;
+  /** Makes the row say that nothing is applied. It promises no more time than it did before. */
+  async register(sql: Sql): Promise<void> {
+    await sql.rows`
+      INSERT INTO authz.replicas (id, applied, beats, lease_ms, lease_until)
+      VALUES (${this.id}, -1, 0, ${this.lengthMs}, clock_timestamp())
+      ON CONFLICT (id) DO UPDATE SET applied = -1`;
+    this.beats = 0;
   }
 
-  /** Losing this in a crash only makes a writer wait longer, so it does not wait for the disk. */
-  acknowledge(sql: Sql, applied: number): Promise<unknown> {
+  /**
+   * False if the row has forgotten something that was written to it. The database has then lost
+   * commits, to a restore or a failover, and its revision numbers no longer mean what they did.
+   */
+  async heartbeat(sql: Sql, applied: number): Promise<boolean> {
+    const row = await sql.row<{ beats: number }>`
+      UPDATE authz.replicas SET beats = beats + 1,
+        lease_until = clock_timestamp() + make_interval(secs => ${this.lengthMs / 1000})
+      WHERE id = ${this.id} AND beats >= ${this.beats} AND applied >= ${applied}
+      RETURNING beats::float8`;
+    if (row) this.beats = row.beats;
+    return row !== undefined;
+  }
+
+  /**
+   * Losing this in a crash only costs a reload, so it does not wait for the disk. A row that has
+   * forgotten something is left for the next heartbeat to find.
+   */
+  acknowledge(sql: Sql, from: number, to: number): Promise<unknown> {
     return sql.rows`
-      UPDATE authz.replicas SET applied = ${applied}
-      WHERE id = ${this.id} AND set_config('synchronous_commit', 'off', true) = 'off'`;
+      UPDATE authz.replicas SET applied = ${to}
+      WHERE id = ${this.id} AND beats >= ${this.beats} AND applied >= ${from}
+        AND set_config('synchronous_commit', 'off', true) = 'off'`;
   }
 
   end(): void {
-    this.since = -Infinity;
+    this.since = { monotonic: -Infinity, wall: -Infinity };
   }
 
   remove(sql: Sql): Promise<unknown> {

@@ -4,9 +4,11 @@ import { within } from '../common/deadline.js';
 import { reasonOf, unavailable } from '../common/problem.exception.js';
 import { Database } from '../database/database.js';
 import { AuthSettings } from '../options/auth.settings.js';
-import { EVERYTHING, readChanges, readRevision, type ReplicaView } from './change-log.js';
+import type { ReplicaView } from './change-log.js';
 import { ChangeListener } from './change.listener.js';
 import { Lease } from './lease.js';
+import { LogFollower } from './log.follower.js';
+import { SharedRun } from './shared-run.js';
 
 const RENEWALS_PER_LEASE = 4;
 const POLL_MS = 50;
@@ -16,17 +18,14 @@ const RETRY_MS = 200;
 @Injectable()
 export class Replica {
   readonly lease: Lease;
-  /** The last revision that the views hold. */
-  applied = -1;
   private readonly logger = new Logger('Sync');
-  private readonly views: ReplicaView[] = [];
+  private readonly follower: LogFollower;
+  private readonly syncs = new SharedRun(() => this.syncOnce());
   private listener: ChangeListener | undefined;
   private timer: NodeJS.Timeout | undefined;
-  private last: Promise<unknown> = Promise.resolve();
-  private queued: Promise<void> | undefined;
   /** Why the last sync failed, if it did. */
   private failure: string | undefined;
-  private stopped = false;
+  private state: 'new' | 'started' | 'stopped' = 'new';
 
   constructor(
     private readonly database: Database,
@@ -34,6 +33,12 @@ export class Replica {
     private readonly counters: Counters,
   ) {
     this.lease = new Lease(settings.maxStalenessMs);
+    this.follower = new LogFollower(database, this.lease, counters);
+  }
+
+  /** The last revision that the views hold. */
+  get applied(): number {
+    return this.follower.applied;
   }
 
   /** Whether a decision may be taken from memory now. */
@@ -51,13 +56,13 @@ export class Replica {
   }
 
   watch(view: ReplicaView): void {
-    this.views.push(view);
+    this.follower.views.push(view);
   }
 
   async start(): Promise<void> {
     if (!this.settings.database) return;
-    // The first load takes no lease, so that no writer waits for a replica that is still starting.
-    await this.applyChanges();
+    await this.follower.join();
+    this.state = 'started';
     await this.sync();
     const wake = (): void => void this.sync().catch(() => undefined);
     this.listener = new ChangeListener(this.settings.database, this.database.sync, wake);
@@ -65,14 +70,11 @@ export class Replica {
   }
 
   async stop(): Promise<void> {
-    if (this.stopped || this.applied < 0) return;
-    this.stopped = true;
+    if (this.state !== 'started') return;
+    this.state = 'stopped';
     clearTimeout(this.timer);
     this.listener?.stop();
-    const leaving = this.last.then(() => {
-      this.lease.end();
-      return this.database.sync.run((sql) => this.lease.remove(sql));
-    });
+    const leaving = this.syncs.idle.then(() => this.follower.leave());
     await within(1000, leaving, () => new Error()).catch(() => undefined);
   }
 
@@ -91,31 +93,22 @@ export class Replica {
 
   /** Resolves after a sync that began after this call. Callers share one. */
   sync(): Promise<void> {
-    if (!this.queued) {
-      this.queued = this.last.then(() => {
-        this.queued = undefined;
-        return this.syncOnce();
-      });
-      this.last = this.queued.catch(() => undefined);
-    }
-    return this.queued;
+    return this.syncs.next();
   }
 
   private async syncOnce(): Promise<void> {
-    if (this.stopped) throw unavailable('The application is shutting down.');
+    if (this.state !== 'started') throw unavailable('The application is not running.');
     try {
-      if (this.untilRenewalMs > 0 && this.failure === undefined) await this.applyChanges();
-      else {
-        await this.lease.renew(
-          () => this.database.sync.run((sql) => this.lease.heartbeat(sql, this.applied)),
-          () => this.applyChanges(),
-        );
-      }
+      const due = this.untilRenewalMs <= 0 || this.failure !== undefined;
+      await (due ? this.follower.renew() : this.follower.applyChanges());
       if (this.failure !== undefined) this.logger.log('In step with PostgreSQL again.');
       this.failure = undefined;
     } catch (error) {
       this.counters.sync.failures++;
-      if (this.failure === undefined) this.logger.warn(`Cannot sync. ${reasonOf(error)}`);
+      if (this.failure === undefined) {
+        this.logger.warn(`Cannot sync. ${reasonOf(error)}`);
+        this.database.discardIdle();
+      }
       this.failure = reasonOf(error);
       throw unavailable(this.failure);
     } finally {
@@ -129,28 +122,9 @@ export class Replica {
 
   private schedule(): void {
     clearTimeout(this.timer);
-    if (this.stopped) return;
+    if (this.state !== 'started') return;
     const regular = Math.min(this.untilRenewalMs + 1, this.listener?.hearing ? Infinity : POLL_MS);
     const delay = this.failure === undefined ? Math.max(regular, 1) : RETRY_MS;
     this.timer = setTimeout(() => void this.sync().catch(() => undefined), delay);
-  }
-
-  private async applyChanges(): Promise<void> {
-    const pool = this.database.sync;
-    if ((await pool.run(readRevision)) === this.applied) return;
-    const swaps: ((() => void) | undefined)[] = [];
-    const revision = await pool.transaction(
-      async (sql) => {
-        const latest = await readRevision(sql);
-        const changes = await readChanges(sql, this.applied, latest);
-        if (changes === EVERYTHING) this.counters.sync.reloads++;
-        for (const view of this.views) swaps.push(await view.prepare(changes, sql));
-        return latest;
-      },
-      { snapshot: true },
-    );
-    for (const swap of swaps) swap?.();
-    this.applied = revision;
-    await pool.run((sql) => this.lease.acknowledge(sql, revision));
   }
 }
