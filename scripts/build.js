@@ -1,0 +1,5 @@
+import { build } from './compile.js';
+import { ensureInstalled } from './install.js';
+
+ensureInstalled();
+build();

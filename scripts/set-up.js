@@ -1,0 +1,5 @@
+import { ensureBuilt } from './compile.js';
+import { ensureInstalled } from './install.js';
+
+ensureInstalled();
+ensureBuilt();

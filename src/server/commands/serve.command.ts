@@ -1,0 +1,78 @@
+import type { NestNodeApplication } from '@nestjs/platform-node';
+import type { BootstrapAdmin } from '../../index.js';
+import { BackendModule } from '../backend.module.js';
+import { errorMessage } from '../command.error.js';
+import { openDatabase, withDatabase } from '../database.js';
+import { generatePassword, printPassword } from '../generated-password.js';
+import { createApplication } from '../http/application.js';
+import { checkAddress, drain, listen } from '../http/listener.js';
+import { BackendLogger } from '../operation/backend.logger.js';
+import { StopSignal } from '../operation/stop.signal.js';
+import { readAuthSettings } from '../settings/auth.settings.js';
+import { readDatabaseSettings } from '../settings/database.settings.js';
+import type { Environment } from '../settings/environment.js';
+import { readServerSettings } from '../settings/server.settings.js';
+
+const CONTEXT = 'Backend';
+
+/** Runs the backend until a signal stops it. */
+export async function serve(environment: Environment): Promise<number> {
+  const server = readServerSettings(environment);
+  const settings = readDatabaseSettings(environment);
+  const auth = { ...readAuthSettings(environment), bootstrapAdmin: firstAdmin(environment) };
+  const logger = new BackendLogger(server.log);
+  const stop = new StopSignal();
+  await checkAddress(server);
+
+  const database = await openDatabase(settings, (failure) => {
+    const cause = failure ? errorMessage(failure) : 'The embedded PostgreSQL has died';
+    logger.error(`${cause}. Starting it again.`, CONTEXT);
+  });
+  let app: NestNodeApplication | undefined;
+  try {
+    const module = BackendModule.forRoot({
+      auth: await withDatabase(auth, settings, database),
+      metricsPublic: server.metricsPublic,
+      sample: server.sample
+        ? { ...settings, url: database.url, generatePassword, onUserCreated: printPassword }
+        : undefined,
+    });
+    app = await createApplication(module, server, logger);
+    const url = await listen(app, server);
+    process.stdout.write(welcome(url, auth.bootstrapAdmin.username));
+
+    logger.log(`Stopping on ${await stop.wait()}`, CONTEXT);
+    await drain(app);
+    return 0;
+  } finally {
+    await app?.close().catch((error: unknown) => {
+      logger.error(error, CONTEXT);
+    });
+    await database.close();
+  }
+}
+
+function firstAdmin(environment: Environment): BootstrapAdmin {
+  const username = environment.text('ADMIN_USERNAME') ?? 'admin';
+  const chosen = environment.exact('ADMIN_PASSWORD');
+  if (chosen) return { username, password: chosen };
+  const password = generatePassword();
+  // At once rather than with the welcome: the rest of the start may yet fail.
+  const onCreated = (): void => {
+    printPassword(username, password);
+  };
+  return { username, password, onCreated };
+}
+
+function welcome(url: string, admin: string): string {
+  const command = process.env.npm_lifecycle_event === 'start' ? 'npm start --' : 'nestjs-authorize';
+  return `
+nestjs-authorize is listening on ${url}
+
+  API docs   ${url}/docs      Run POST /auth/login there, and the page is authorized
+  Console    ${url}/console   Sign in as ${admin}
+
+  If the admin cannot log in: ${command} reset-admin
+
+`;
+}

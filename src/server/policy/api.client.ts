@@ -1,0 +1,106 @@
+import { z } from 'zod';
+import { CommandError, errorMessage } from '../command.error.js';
+import type { Environment } from '../settings/environment.js';
+import { prompt } from './prompt.js';
+import type { Target } from './target.js';
+
+const TIME_LIMIT_MS = 120_000;
+
+const problemSchema = z.object({
+  detail: z.string(),
+  errors: z
+    .array(
+      z.object({ field: z.string().nullish(), message: z.string(), line: z.number().nullish() }),
+    )
+    .default([]),
+});
+
+/** A refusal by the server, with what it found wrong in the request. */
+export class ApiError extends CommandError {
+  constructor(readonly problem: z.infer<typeof problemSchema>) {
+    super(problem.detail);
+  }
+}
+
+/** @returns the text of a 2xx answer */
+export async function call(url: string, init: RequestInit): Promise<string> {
+  const where = url.split('?')[0] ?? url;
+  let response: Response;
+  let text: string;
+  try {
+    // Following a redirect would send the password to wherever it points.
+    const signal = AbortSignal.timeout(TIME_LIMIT_MS);
+    response = await fetch(url, { ...init, redirect: 'manual', signal });
+    text = await response.text();
+  } catch (error) {
+    const cause = errorMessage((error as Error).cause ?? error);
+    throw new CommandError(`No answer from ${where} (${cause}). Is it running? Check --url.`);
+  }
+  if (response.ok) return text;
+  const problem = problemSchema.safeParse(parseJson(text));
+  if (problem.success && response.status !== 404) throw new ApiError(problem.data);
+  throw new CommandError(
+    `${where} answered ${response.status}. Check --url, --prefix, --auth-path and --admin-path.`,
+  );
+}
+
+export function parseAnswer<Answer>(schema: z.ZodType<Answer>, text: string): Answer {
+  const answer = schema.safeParse(parseJson(text));
+  if (answer.success) return answer.data;
+  throw new CommandError('The answer is not from nestjs-authorize. Check --url and --prefix.');
+}
+
+/** Runs `work` with an `Authorization` header, and leaves no login behind. */
+export async function withLogin<Result>(
+  environment: Environment,
+  target: Target,
+  work: (authorization: string) => Promise<Result>,
+): Promise<Result> {
+  const token = environment.text('ADMIN_TOKEN');
+  if (token) {
+    // fetch would quote a malformed header in its error.
+    if (!/^[\w.~+/=-]+$/.test(token)) throw new CommandError('ADMIN_TOKEN must be a bare token.');
+    return work(`Bearer ${token}`);
+  }
+  const post = (route: string, body: object): Promise<string> =>
+    call(`${target.auth}/${route}`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: JSON.stringify(body),
+    });
+  const answer = await post('login', await credentials(environment)).catch((error: unknown) => {
+    throw error instanceof ApiError ? new CommandError(`Cannot log in: ${error.message}`) : error;
+  });
+  const { access_token, refresh_token } = parseAnswer(
+    z.object({ access_token: z.string(), refresh_token: z.string() }),
+    answer,
+  );
+  try {
+    return await work(`Bearer ${access_token}`);
+  } finally {
+    await post('logout', { refresh_token }).catch((error: unknown) => {
+      process.stderr.write(`Could not log out: ${errorMessage(error)}\n`);
+    });
+  }
+}
+
+async function credentials(environment: Environment): Promise<object> {
+  const username = environment.text('ADMIN_USERNAME');
+  const password = environment.exact('ADMIN_PASSWORD');
+  if (password) return { username: username ?? 'admin', password };
+  if (!process.stdin.isTTY) {
+    throw new CommandError('Set ADMIN_PASSWORD or ADMIN_TOKEN: there is no terminal to ask on.');
+  }
+  return {
+    username: username ?? ((await prompt('User name [admin]: ')).trim() || 'admin'),
+    password: await prompt('Password: ', { hidden: true }),
+  };
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

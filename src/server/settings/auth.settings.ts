@@ -1,0 +1,74 @@
+import type { AuthModuleOptions, TokenOptions, TrustedIssuer } from '../../index.js';
+import { CommandError } from '../command.error.js';
+import type { Environment } from './environment.js';
+import { readOrigins } from './server.settings.js';
+
+const MAX_COUNT = 1_000_000_000;
+
+/** The module's options, less the database. The module checks durations, keys and issuers. */
+export function readAuthSettings(environment: Environment): AuthModuleOptions {
+  const secret = environment.exact('AUTH_SECRET');
+  if (!secret && environment.text('DATABASE_URL')) {
+    throw new CommandError(
+      'AUTH_SECRET is required with DATABASE_URL. Generate one with: ' +
+        `node -p "crypto.randomBytes(32).toString('base64url')"`,
+    );
+  }
+  return {
+    secret,
+    previousSecret: environment.exact('AUTH_PREVIOUS_SECRET'),
+    tokens: readTokenOptions(environment),
+    trustedIssuers: readTrustedIssuers(environment),
+    trustedOrigins: readOrigins(environment),
+    maxStaleness: environment.text('MAX_STALENESS'),
+    registration: environment.flag('REGISTRATION') && {
+      roles: environment.list('REGISTRATION_ROLES'),
+    },
+    throttle: {
+      window: environment.text('THROTTLE_WINDOW'),
+      perAccountAndClient: environment.integer('THROTTLE_PER_ACCOUNT_AND_CLIENT', 1, MAX_COUNT),
+      perAccount: environment.integer('THROTTLE_PER_ACCOUNT', 1, MAX_COUNT),
+      perClient: environment.integer('THROTTLE_PER_CLIENT', 1, MAX_COUNT),
+      registrationsPerClient: environment.integer(
+        'THROTTLE_REGISTRATIONS_PER_CLIENT',
+        1,
+        MAX_COUNT,
+      ),
+    },
+  };
+}
+
+function readTokenOptions(environment: Environment): TokenOptions {
+  return {
+    issuer: environment.text('JWT_ISSUER'),
+    audience: environment.text('JWT_AUDIENCE'),
+    algorithm: environment.text('JWT_ALGORITHM')?.toUpperCase() as TokenOptions['algorithm'],
+    signingKey: environment.exact('JWT_SIGNING_KEY'),
+    encryptionKey: environment.exact('JWT_ENCRYPTION_KEY'),
+    accessTokenTtl: environment.text('ACCESS_TOKEN_TTL'),
+    refreshTokenTtl: environment.text('REFRESH_TOKEN_TTL'),
+    sessionMaxAge: environment.text('SESSION_MAX_AGE'),
+    refreshGrace: environment.text('REFRESH_GRACE'),
+    clockSkew: environment.text('CLOCK_SKEW'),
+    tokenSources: environment.text('TOKEN_SOURCES'),
+    cacheSize: environment.integer('TOKEN_CACHE_SIZE', 1, 10_000_000),
+  };
+}
+
+function readTrustedIssuers(environment: Environment): TrustedIssuer[] | undefined {
+  const text = environment.text('TRUSTED_ISSUERS');
+  if (text === undefined) return undefined;
+  let issuers: unknown;
+  try {
+    issuers = JSON.parse(text);
+  } catch {
+    // The parser's message quotes the text, which may hold a secret.
+  }
+  if (Array.isArray(issuers) && issuers.every((issuer) => issuer && typeof issuer === 'object')) {
+    return issuers as TrustedIssuer[];
+  }
+  throw new CommandError(
+    'TRUSTED_ISSUERS must be a JSON array, such as ' +
+      '[{"issuer":"https://id.example.com","audience":"api","jwksUri":"https://id.example.com/jwks"}].',
+  );
+}

@@ -1,0 +1,37 @@
+import { resolve } from 'node:path';
+import { CommandError } from '../command.error.js';
+import type { Environment } from './environment.js';
+
+export interface DatabaseSettings {
+  /** Unset for the embedded server. */
+  url?: string;
+  dataDirectory: string;
+  schema: string;
+  migrate: boolean;
+  poolSize: number;
+}
+
+export function readDatabaseSettings(environment: Environment): DatabaseSettings {
+  const url = environment.text('DATABASE_URL');
+  // A Unix socket's URL has a user and no host, which only pg's own parser accepts.
+  if (url && !(/^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@host/')))) {
+    throw new CommandError(
+      'DATABASE_URL must look like postgres://user:password@host:5432/database, ' +
+        'with any of # / ? % in the password percent-encoded.',
+    );
+  }
+  const schema = environment.text('DATABASE_SCHEMA') ?? 'authz';
+  // PostgreSQL cuts names at 63 bytes, and the sample's schema adds "_sample".
+  if (!/^[a-z_][a-z0-9_]{0,55}$/.test(schema)) {
+    throw new CommandError(
+      'DATABASE_SCHEMA must be up to 56 lower-case letters, digits and underscores, such as authz.',
+    );
+  }
+  return {
+    url,
+    dataDirectory: resolve(environment.directory, environment.text('DATA_DIR') ?? '.data'),
+    schema,
+    migrate: environment.flag('DATABASE_MIGRATE') ?? true,
+    poolSize: environment.integer('DATABASE_POOL_SIZE', 1, 1000) ?? 10,
+  };
+}

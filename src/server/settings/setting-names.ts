@@ -1,0 +1,71 @@
+/** Each setting that feeds an option of `AuthModule`, with that option's path. */
+const MODULE_SETTINGS = {
+  DATABASE_URL: 'database.url',
+  DATABASE_SCHEMA: 'database.schema',
+  DATABASE_MIGRATE: 'database.migrate',
+  DATABASE_POOL_SIZE: 'database.poolSize',
+  AUTH_SECRET: 'secret',
+  AUTH_PREVIOUS_SECRET: 'previousSecret',
+  ADMIN_USERNAME: 'bootstrapAdmin.username',
+  ADMIN_PASSWORD: 'bootstrapAdmin.password',
+  JWT_ISSUER: 'tokens.issuer',
+  JWT_AUDIENCE: 'tokens.audience',
+  JWT_ALGORITHM: 'tokens.algorithm',
+  JWT_SIGNING_KEY: 'tokens.signingKey',
+  JWT_ENCRYPTION_KEY: 'tokens.encryptionKey',
+  ACCESS_TOKEN_TTL: 'tokens.accessTokenTtl',
+  REFRESH_TOKEN_TTL: 'tokens.refreshTokenTtl',
+  SESSION_MAX_AGE: 'tokens.sessionMaxAge',
+  REFRESH_GRACE: 'tokens.refreshGrace',
+  CLOCK_SKEW: 'tokens.clockSkew',
+  TOKEN_SOURCES: 'tokens.tokenSources',
+  TOKEN_CACHE_SIZE: 'tokens.cacheSize',
+  TRUSTED_ISSUERS: 'trustedIssuers',
+  CORS_ORIGINS: 'trustedOrigins',
+  MAX_STALENESS: 'maxStaleness',
+  REGISTRATION_ROLES: 'registration.roles',
+  THROTTLE_WINDOW: 'throttle.window',
+  THROTTLE_PER_ACCOUNT_AND_CLIENT: 'throttle.perAccountAndClient',
+  THROTTLE_PER_ACCOUNT: 'throttle.perAccount',
+  THROTTLE_PER_CLIENT: 'throttle.perClient',
+  THROTTLE_REGISTRATIONS_PER_CLIENT: 'throttle.registrationsPerClient',
+} as const;
+
+const OTHER_SETTINGS = [
+  ...(['HOST', 'PORT', 'DATA_DIR', 'TRUST_PROXY', 'LOG_LEVEL', 'LOG_FORMAT'] as const),
+  ...(['METRICS_PUBLIC', 'REGISTRATION', 'SAMPLE', 'NODE_ENV', 'ADMIN_TOKEN'] as const),
+];
+
+export type SettingName = keyof typeof MODULE_SETTINGS | (typeof OTHER_SETTINGS)[number];
+
+/** These have a `_FILE` twin. */
+export const SECRET_SETTINGS: readonly SettingName[] = [
+  'DATABASE_URL',
+  'AUTH_SECRET',
+  'AUTH_PREVIOUS_SECRET',
+  'ADMIN_PASSWORD',
+  'ADMIN_TOKEN',
+  'JWT_SIGNING_KEY',
+  'JWT_ENCRYPTION_KEY',
+  'TRUSTED_ISSUERS',
+];
+
+export const SETTING_NAMES: readonly string[] = [
+  ...Object.keys(MODULE_SETTINGS),
+  ...OTHER_SETTINGS,
+  ...SECRET_SETTINGS.map((name) => `${name}_FILE`),
+];
+
+/** Rewords a `ConfigurationError` of the module for someone who sets environment variables. */
+export function inSettingTerms(option: string | undefined, problem: string): string {
+  let subject = option;
+  let text = problem;
+  for (const [name, path] of Object.entries(MODULE_SETTINGS)) {
+    if (option === path || option?.startsWith(`${path}[`) || option?.startsWith(`${path}.`)) {
+      subject = name + option.slice(path.length);
+    }
+    // The option "secret" is also a plain word.
+    if (path !== 'secret') text = text.replaceAll(path, name);
+  }
+  return subject ? `${subject} ${text}` : text;
+}

@@ -1,0 +1,51 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { CommandError, errorCode } from '../command.error.js';
+
+const MEGABYTE = 1024 * 1024;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  EACCES: 'permission was denied',
+  EISDIR: 'it is a folder',
+};
+
+/**
+ * Reads a file or a pipe, up to a limit.
+ * @param label what messages call the file
+ */
+export function readBytes(path: string | number, label: string, megabytes = 1): Buffer {
+  const buffer = Buffer.alloc(megabytes * MEGABYTE + 1);
+  let length = 0;
+  let descriptor: number | undefined;
+  try {
+    descriptor = typeof path === 'number' ? path : openSync(path, 'r');
+    for (let count = 1; count > 0 && length < buffer.length; length += count) {
+      count = readSync(descriptor, buffer, length, buffer.length - length, null);
+    }
+  } catch (error) {
+    const code = errorCode(error) ?? 'unknown error';
+    throw new CommandError(`${label} cannot be read: ${CAUSES[code] ?? code}.`);
+  } finally {
+    if (descriptor !== undefined && descriptor !== path) closeSync(descriptor);
+  }
+  if (length === buffer.length) throw new CommandError(`${label} is larger than ${megabytes} MB.`);
+  return buffer.subarray(0, length);
+}
+
+/** Text in UTF-8 or UTF-16, with `\n` line ends. Bytes that are neither become U+FFFD. */
+export function readText(path: string, label: string): string {
+  const bytes = readBytes(path, label);
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+  if (text.includes('\0')) {
+    throw new CommandError(`${label} is binary, or mixes encodings. Save it as UTF-8 text.`);
+  }
+  // DOS tools end a file with Ctrl-Z.
+  return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r+\n|\r/g, '\n');
+}
+
+function encodingOf([first, second]: Buffer): string {
+  // With no byte-order mark, UTF-16 shows in the zero half of an ASCII character.
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
+  return 'utf-8';
+}

@@ -1,0 +1,29 @@
+export const USAGE = `Usage: nestjs-authorize <command>
+
+Commands:
+  serve               Run the backend
+  migrate             Bring the database schema up to date
+  reset-admin         Give ADMIN_USERNAME the admin role and a new password: ADMIN_PASSWORD, or
+                      a random one, which is printed. Works whether or not the backend runs
+  policy export       Print every role and its permissions
+  policy diff FILE    Show what applying FILE would change. Exits 1 on a difference, 2 on an error
+  policy apply FILE   Apply FILE, in one transaction. A FILE of - is standard input
+
+Options of policy:
+  --url URL           The backend or host, with its global prefix if it has one
+                      (default: from HOST and PORT)
+  --prefix PATH       A global prefix, added to the URL
+  --auth-path PATH    Where the host serves the login routes (default: auth)
+  --admin-path PATH   Where the host serves the admin routes (default: admin)
+  --format FORMAT     export: yaml or json (default: yaml)
+  --prune             diff, apply: delete the roles that FILE leaves out
+
+  policy logs in with ADMIN_USERNAME and ADMIN_PASSWORD, or asks for them. ADMIN_TOKEN, an access
+  token, stands for both.
+
+  -h, --help          Show this text
+  -v, --version       Show the version
+
+Settings come from the environment, then from .env in the working directory. They are listed in
+the package's .env.example and docs/configuration.md.
+`;
