@@ -2,7 +2,7 @@ import { CommandError } from '../command.error.js';
 
 const ASSIGNMENT = /^\s*(?:(?:export|set|SET)\s+)?([A-Za-z_][\w.-]*)\s*=(.*)$/s;
 // Stricter than ASSIGNMENT, which the padded last line of a PEM would match.
-const SWALLOWED_ASSIGNMENT = /\n\s*(?:export\s+)?[A-Za-z_]\w*\s*=\s*[^=\s]/;
+const SWALLOWED_ASSIGNMENT = /^\s*(?:export\s+)?[A-Za-z_]\w*\s*=\s*[^=\s]/;
 
 /**
  * Parses a `.env`. Unlike `dotenv` it refuses a line that it cannot read, and keeps a `#` inside a
@@ -51,11 +51,10 @@ function readUntil(closing: RegExp, first: string, nextLine: NextLine): string |
   const lines: string[] = [];
   for (let line: string | undefined = first; line !== undefined; line = nextLine()) {
     const end = line.search(closing);
-    lines.push(end < 0 ? line : line.slice(0, end));
-    if (end >= 0) {
-      const value = lines.join('\n');
-      return SWALLOWED_ASSIGNMENT.test(value) ? undefined : value;
-    }
+    const content = end < 0 ? line : line.slice(0, end);
+    if (lines.length > 0 && SWALLOWED_ASSIGNMENT.test(content)) break;
+    lines.push(content);
+    if (end >= 0) return lines.join('\n');
   }
   return undefined;
 }

@@ -1,0 +1,84 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { resolveTarget } from '../../src/server/policy/target.js';
+import { Environment } from '../../src/server/settings/environment.js';
+import { type Backend, runCommand, startBackend } from '../support/backend.js';
+import { createDatabase, type TestDatabase } from '../support/database.js';
+import { ADMIN_PASSWORD, AUTH_SECRET, logIn, scratchFolder, send } from './helpers.js';
+
+const cwd = scratchFolder();
+let database: TestDatabase;
+let backend: Backend;
+
+const policy = (args: string[], env: Record<string, string> = { ADMIN_PASSWORD }) =>
+  runCommand(['policy', ...args, '--url', backend.url], env, { cwd });
+
+function save(name: string, content: string | Buffer) {
+  writeFileSync(join(cwd, name), content);
+  return name;
+}
+
+beforeAll(async () => {
+  database = await createDatabase();
+  backend = await startBackend({ DATABASE_URL: database.url, AUTH_SECRET, ADMIN_PASSWORD });
+});
+
+afterAll(async () => {
+  await backend.stop();
+  await database.drop();
+});
+
+test.each(['yaml', 'json'])('an export as %s has no difference, even in UTF-16', async (format) => {
+  const { output } = await policy(['export', '--format', format]);
+  expect(output).toContain('GET /stations/:id');
+  const file = save(`export.${format}`, Buffer.from(`\uFEFF${output}`, 'utf16le'));
+  expect(await policy(['diff', file, '--prune'])).toEqual({ code: 0, output: 'No differences.\n' });
+});
+
+test('diff exits 1 and changes nothing; apply changes it; only --prune deletes', async () => {
+  const file = save('p.yaml', 'version: 1\nroles:\n  auditor:\n    permissions: [GET /metrics]\n');
+  const change = '+ role auditor\n    + GET /metrics\n1 role';
+  expect(await policy(['diff', file])).toEqual({ code: 1, output: `${change} would change.\n` });
+  expect(await policy(['apply', file])).toEqual({ code: 0, output: `${change} changed.\n` });
+  expect((await policy(['apply', file, '--prune'])).output).toMatch(/^- role viewer$/m);
+});
+
+test('each error in a file comes with its line, and diff then exits 2', async () => {
+  const lines = ['version: 1', 'roles:', '  a:', '    permissions: [GET /station]', '  b:'];
+  const file = save('bad.yaml', [...lines, '    inherits: [nobody]'].join('\n'));
+  const { code, output } = await policy(['diff', file]);
+  expect(code).toBe(2);
+  expect(output).toMatch(/^bad\.yaml:4: /m);
+  expect(output).toMatch(/^bad\.yaml:6: /m);
+});
+
+test('the commands leave no login behind, and take a token instead of a password', async () => {
+  const token = await logIn(backend, 'admin', ADMIN_PASSWORD);
+  expect((await policy(['export'], { ADMIN_TOKEN: token })).code).toBe(0);
+  expect((await send(backend, 'GET /auth/sessions', { token })).body.items).toHaveLength(1);
+});
+
+test.each<[string[], Record<string, string>, RegExp]>([
+  [['export'], {}, /^Set ADMIN_PASSWORD/],
+  [['export'], { ADMIN_PASSWORD: 'hunter2' }, /^Cannot log in/],
+  [['export', '--prefix', 'api'], { ADMIN_PASSWORD }, /\/api\/auth\/login answered 404/],
+  [['export', '--password=hunter2'], {}, /^Unknown option '--password'/],
+  [['apply', 'missing.yaml'], {}, /^missing\.yaml cannot be read/],
+  [['apply'], {}, /takes one FILE/],
+])('policy %j fails in one line that repeats no password', async (args, env, message) => {
+  const { code, output } = await policy(args, env);
+  expect(code).toBeGreaterThan(0);
+  expect(output).toMatch(message);
+  expect(output).toMatch(/^.*\n$/);
+  expect(output).not.toContain('hunter2');
+});
+
+test("a host's prefix and paths are joined to the URL, which may hold no credentials", () => {
+  const environment = new Environment({}, cwd);
+  const options = { url: 'https://a.example/x/', prefix: '/api', 'admin-path': 'access/' };
+  expect(resolveTarget(environment, options)).toEqual({
+    auth: 'https://a.example/x/api/auth',
+    admin: 'https://a.example/x/api/access',
+  });
+  expect(() => resolveTarget(environment, { url: 'https://a:b@a.example' })).toThrow('credentials');
+});
