@@ -1,5 +1,5 @@
 import type { NestNodeApplication } from '@nestjs/platform-node';
-import type { BootstrapAdmin } from '../../index.js';
+import type { AuthModuleOptions } from '../../index.js';
 import { BackendModule } from '../backend.module.js';
 import { errorMessage } from '../command.error.js';
 import { openDatabase, withDatabase } from '../database.js';
@@ -52,7 +52,7 @@ export async function serve(environment: Environment): Promise<number> {
   }
 }
 
-function firstAdmin(environment: Environment): BootstrapAdmin {
+function firstAdmin(environment: Environment): Required<AuthModuleOptions>['bootstrapAdmin'] {
   const username = environment.text('ADMIN_USERNAME') ?? 'admin';
   const chosen = environment.exact('ADMIN_PASSWORD');
   if (chosen) return { username, password: chosen };
