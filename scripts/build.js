@@ -1,5 +1,5 @@
 import { build } from './compile.js';
-import { ensureInstalled } from './install.js';
+import { ensureInstalled, hasCompiler } from './install.js';
 
-ensureInstalled();
+if (!hasCompiler()) ensureInstalled();
 build();

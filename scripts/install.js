@@ -26,6 +26,10 @@ export function isInstalled() {
   );
 }
 
+export function hasCompiler() {
+  return existsSync(join(root, 'node_modules', '@nestjs', 'cli'));
+}
+
 export function ensureInstalled() {
   if (isInstalled()) return;
   say('Installing dependencies...');

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { resolveTarget } from '../../src/server/policy/target.js';
+import { resolveTarget } from '../../src/server/policy-client/target.js';
 import { Environment } from '../../src/server/settings/environment.js';
 import { type Backend, runCommand, startBackend } from '../support/backend.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { type Options, UsageError } from '../arguments.js';
 import { CommandError } from '../command.error.js';
-import { ApiError, call, parseAnswer, withLogin } from '../policy/api.client.js';
-import { type Change, changesSchema, formatChange, printable } from '../policy/changes.js';
-import { resolveTarget } from '../policy/target.js';
+import { ApiError, call, parseAnswer, withLogin } from '../policy-client/api.client.js';
+import { type Change, changesSchema, formatChange, printable } from '../policy-client/changes.js';
+import { resolveTarget } from '../policy-client/target.js';
 import type { Environment } from '../settings/environment.js';
 import { readBytes } from '../settings/text-file.js';
 
