@@ -36,7 +36,7 @@ export function ensureInstalled() {
   // The compiler is a development dependency, which NODE_ENV=production would leave out. And npm
   // hands its own flags down, as in `npm pack --dry-run`.
   const args = ['ci', '--include=dev', '--include=optional', '--include=peer', '--dry-run=false'];
-  args.push('--no-audit', '--no-fund', '--loglevel=error');
+  args.push('--prefer-offline', '--no-audit', '--no-fund', '--loglevel=error');
   const env = { NESTJS_AUTHORIZE_INSTALLING: '1' };
   const npm = process.env.npm_execpath;
   if (npm?.endsWith('npm-cli.js')) run('npm ci', process.execPath, [npm, ...args], { env });

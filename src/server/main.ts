@@ -30,9 +30,11 @@ async function run({ command, file, options }: Invocation): Promise<number> {
 }
 
 // A reader that has seen enough, such as `head`, is no reason to skip logging out or draining.
-process.stdout.on('error', (error) => {
-  if (errorCode(error) !== 'EPIPE' && errorCode(error) !== 'EIO') throw error;
-});
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (errorCode(error) !== 'EPIPE' && errorCode(error) !== 'EIO') throw error;
+  });
+}
 
 let invocation: Invocation | undefined;
 try {

@@ -13,6 +13,7 @@ export class StopSignal {
     this.received = new Promise((resolve) => {
       for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
     });
+    if (['start', 'npx'].includes(process.env.npm_lifecycle_event ?? '')) stopWithParent();
     // A start that is nearly done may finish, and so print the passwords that it generated.
     void this.received.then(() => {
       this.exitAfter(STARTING_LIMIT_MS);
@@ -33,4 +34,14 @@ export class StopSignal {
       process.exit(1);
     }, milliseconds);
   }
+}
+
+/** npm passes a signal on to the shell that it ran us in, and dash dies without passing it to us. */
+function stopWithParent(): void {
+  const parent = process.ppid;
+  const timer = setInterval(() => {
+    if (process.ppid === parent) return;
+    clearInterval(timer);
+    process.kill(process.pid, 'SIGTERM');
+  }, 100).unref();
 }
