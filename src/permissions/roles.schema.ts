@@ -8,11 +8,11 @@ export const MAX_ROLES_IN_LIST = 100;
 /** A role as it is referred to. One made in plain SQL may have a name that the API would refuse. */
 export const roleRef = text(1, 64).normalize().meta({ example: 'editor' });
 
-/** A comma would split it in `roles: 'a,b'`; a slash or dots alone would break it in a URL. */
+/** A comma would split it in `roles: 'a,b'`, a slash or dots break a URL, and YAML merges `<<`. */
 export const roleName = roleRef
   .regex(/^[^\p{C},/\\]*$/u, 'Must not contain a comma, a slash or an unprintable character.')
   .refine((name) => name === name.trim(), 'Must not begin or end with a space.')
-  .refine((name) => !['.', '..', '__proto__'].includes(name), 'This name is reserved.');
+  .refine((name) => !['.', '..', '__proto__', '<<'].includes(name), 'This name is reserved.');
 
 export const roleList = z.array(roleRef).max(MAX_ROLES_IN_LIST);
 export const permissionList = z.array(text(1, MAX_PERMISSION_LENGTH)).max(MAX_GRANTS_PER_ROLE);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isRecord } from '../common/text.js';
 import {
   grantChange,
   permissionList,
@@ -20,22 +21,25 @@ const roleEntry = z
   })
   .nullable();
 
+/** Finds the keys that parsing would drop or merge without a word. */
+function checkKeys(roles: unknown, context: z.RefinementCtx): unknown {
+  const seen = new Set<string>();
+  for (const name of isRecord(roles) ? Object.keys(roles) : []) {
+    const refuse = (message: string): void =>
+      context.addIssue({ code: 'custom', path: [name], message });
+    if (name === '__proto__') refuse('This name is reserved.');
+    if (seen.has(name.normalize())) refuse('This role stands twice, in two Unicode spellings.');
+    seen.add(name.normalize());
+  }
+  return roles;
+}
+
 export const policyDocument = z
   .strictObject({
     $schema: z.string().max(2000).optional(),
     version: z.literal(1, 'Must be 1.'),
     roles: z.preprocess(
-      (roles, context) => {
-        // zod would drop this key without a word.
-        if (roles instanceof Object && Object.hasOwn(roles, '__proto__')) {
-          context.addIssue({
-            code: 'custom',
-            path: ['__proto__'],
-            message: 'This name is reserved.',
-          });
-        }
-        return roles;
-      },
+      checkKeys,
       z
         .record(roleName, roleEntry)
         .refine((roles) => Object.keys(roles).length <= MAX_ROLES, `At most ${MAX_ROLES} roles.`)
@@ -57,6 +61,19 @@ export const policyDocument = z
   });
 
 export type PolicyDocument = z.output<typeof policyDocument>;
+
+/** What `policy.schema.json` holds, for editors and for checks in CI. */
+export function policyJsonSchema(): object {
+  const { example, ...schema } = z.toJSONSchema(policyDocument, {
+    target: 'draft-7',
+    // Validators differ on Unicode classes in patterns, and strict ones refuse unknown keywords.
+    override: ({ jsonSchema }) => {
+      if (jsonSchema.type === 'string')
+        for (const key of ['pattern', 'example']) delete jsonSchema[key];
+    },
+  });
+  return { ...schema, examples: [example] };
+}
 
 const flag = z
   .enum(['true', 'false'], 'Must be true or false.')

@@ -15,6 +15,7 @@ import {
   staleEtag,
 } from '../permissions/role.editor.js';
 import { listDiff, readRoleNames, readRoles, type RoleEdit } from '../permissions/role.store.js';
+import { roleName } from '../permissions/roles.schema.js';
 import { AccessWriter } from '../sync/access.writer.js';
 import {
   type applyQuery,
@@ -128,7 +129,9 @@ export class PolicyService {
     const errors = fieldErrors(error).map((each) => ({ ...each, field: each.field || 'body' }));
     const broken = new Set(error.issues.map(({ path }) => path[0] === 'roles' && path[1]));
     const given = isRecord(content) && isRecord(content.roles) ? content.roles : {};
-    const roles = Object.entries(given).map(([name, role]) => [name, broken.has(name) ? {} : role]);
+    const roles = Object.entries(given)
+      .filter(([name]) => roleName.safeParse(name).success)
+      .map(([name, role]) => [name, broken.has(name) ? {} : role]);
     const rest = { version: 1, roles: Object.fromEntries(roles) as unknown };
     if (policyDocument.safeParse(rest).success) {
       await this.apply(caller, rest, { ...options, dryRun: true }).catch((more: unknown) => {
