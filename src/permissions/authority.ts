@@ -6,10 +6,10 @@ import {
   type Principal,
 } from '../authorization/principal.js';
 import { ProblemException } from '../common/problem.exception.js';
-import { quote } from '../common/text.js';
+import { quote, without } from '../common/text.js';
 import type { Sql } from '../database/sql.js';
 import { walk } from './inheritance.js';
-import { readInheritance } from './role.store.js';
+import { readInheritance, readRoles } from './role.store.js';
 
 export interface Holdings {
   roles?: readonly string[];
@@ -64,6 +64,26 @@ export class Authority {
     if (lacking) throw new ProblemException(403, 'delegation_exceeded', cannotGive(lacking));
   }
 
+  /** Deleting a role changes each role that inherits it and each user who has it. */
+  async assertMayTakeAway(sql: Sql, deleted: readonly string[]): Promise<void> {
+    if (!this.delegate) return;
+    const heirs = await sql.rows<{ role: string }>`
+      SELECT DISTINCT role FROM authz.role_inheritance WHERE inherits = ANY(${deleted})`;
+    for (const { name, inherits, permissions } of await readRoles(
+      sql,
+      heirs.map((row) => row.role),
+    )) {
+      const holdings = { roles: without(inherits, deleted), permissions };
+      this.assertMayChange(`the inheriting role ${quote(name)}`, holdings);
+    }
+    const holders = await sql.rows<{ roles: string[]; claims: Claims }>`
+      SELECT DISTINCT claims, ARRAY(SELECT role FROM authz.user_roles WHERE user_id = id) AS roles
+      FROM authz.users WHERE id IN (SELECT user_id FROM authz.user_roles WHERE role = ANY(${deleted}))`;
+    for (const { roles, claims } of holders) {
+      this.assertMayChange('a user of this role', { roles: without(roles, deleted), claims });
+    }
+  }
+
   assertMayChange(what: string, holdings: Holdings): void {
     const lacking = this.lacks(holdings);
     if (lacking) throw new ProblemException(403, 'delegation_exceeded', holdsMore(what, lacking));
@@ -75,5 +95,5 @@ export function cannotGive(lacking: string): string {
 }
 
 export function holdsMore(what: string, lacking: string): string {
-  return `You cannot change ${what}, which holds more than you do: ${lacking}.`;
+  return `You cannot change ${what}, because it has ${lacking} and you do not.`;
 }

@@ -55,6 +55,8 @@ export class RoleEditor {
     const changed = edits.filter((e) => JSON.stringify(e.before) !== JSON.stringify(e.after));
     const [graph, authority] = [await readInheritance(sql), await Authority.of(sql, actor)];
     new RoleChecker(edits, graph, authority, this.table, allowUnknown).check(new Set(changed));
+    const deleted = changed.flatMap(({ before, after }) => (before && !after ? before.name : []));
+    if (deleted.length > 0) await authority.assertMayTakeAway(sql, deleted);
     return changed;
   }
 
