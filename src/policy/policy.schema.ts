@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isRecord } from '../common/text.js';
+import { text } from '../common/validation.js';
 import {
   grantChange,
   permissionList,
@@ -36,7 +37,7 @@ function checkKeys(roles: unknown, context: z.RefinementCtx): unknown {
 
 export const policyDocument = z
   .strictObject({
-    $schema: z.string().max(2000).optional(),
+    $schema: text(0, 2000).optional(),
     version: z.literal(1, 'Must be 1.'),
     roles: z.preprocess(
       checkKeys,

@@ -1,0 +1,117 @@
+import type { Browser, Page } from 'playwright-core';
+import { PASSWORD, SECRET } from '../support/app.js';
+import { type Backend, startBackend } from '../support/backend.js';
+import { describeInBrowser, launchBrowser } from '../support/browser.js';
+import { createDatabase, type TestDatabase } from '../support/database.js';
+import { Api, ok } from '../support/http.js';
+
+describeInBrowser('the Swagger page', () => {
+  let database: TestDatabase;
+  let backend: Backend;
+  let browser: Browser;
+  let page: Page;
+  let admin: Api;
+  let viewer: Api;
+
+  beforeAll(async () => {
+    database = await createDatabase();
+    backend = await startBackend({
+      DATABASE_URL: database.url,
+      AUTH_SECRET: SECRET,
+      ADMIN_PASSWORD: PASSWORD,
+    });
+    admin = await new Api(backend.url).login('admin', PASSWORD);
+    const [{ id }] = ok(await admin.get('/admin/users?q=viewer')).items;
+    ok(await admin.patch(`/admin/users/${id}`, { password: PASSWORD }));
+    viewer = await admin.as(undefined).login('viewer', PASSWORD);
+    browser = await launchBrowser();
+  });
+
+  beforeEach(async () => {
+    page = await browser.newPage();
+    await page.goto(`${backend.url}/docs`);
+  });
+
+  afterEach(() => page.close());
+
+  afterAll(async () => {
+    await browser?.close();
+    await backend?.stop();
+    await database?.drop();
+  });
+
+  async function authorize(text: string) {
+    await page.locator('.scheme-container .authorize').click();
+    const dialog = page.locator('.modal-ux');
+    await dialog.waitFor();
+    const logout = dialog.getByRole('button', { name: 'Remove authorization' });
+    if (await logout.isVisible()) await logout.click();
+    await dialog.locator('input').fill(text);
+    await dialog.getByRole('button', { name: 'Apply credentials' }).click();
+    await dialog.locator('.btn-done').click();
+  }
+
+  /** Executes an operation on the page, and gives the status that the page then shows. */
+  async function execute(method: string, path: string, body?: object, name?: string) {
+    const operation = page.locator(`.opblock-${method}`, {
+      has: page.locator(`[data-path="${path}"]`),
+    });
+    const toggle = operation.locator('.opblock-summary-control');
+    if ((await toggle.getAttribute('aria-expanded')) !== 'true') await toggle.click();
+    if (name) await operation.locator('[data-param-name="name"] input').fill(name);
+    if (body) await operation.locator('textarea').fill(JSON.stringify(body));
+    await operation.getByRole('button', { name: 'Execute' }).click();
+    const status = await operation
+      .locator('.live-responses-table tbody .response-col_status')
+      .innerText();
+    await operation.getByRole('button', { name: 'Clear' }).click();
+    await toggle.click();
+    return parseInt(status);
+  }
+
+  test('a grant and its revocation show through the Authorize dialog, with one token', async () => {
+    const create = async () => {
+      await authorize(viewer.token!);
+      return execute('post', '/stations', { name: 'North' });
+    };
+    const change = async (body) => {
+      await authorize(admin.token!);
+      expect(await execute('patch', '/admin/roles/{name}/permissions', body, 'viewer')).toBe(200);
+    };
+    expect(await create()).toBe(403);
+    await change({ grant: ['POST /stations'] });
+    expect(await create()).toBe(201);
+    await change({ revoke: ['POST /stations'] });
+    expect(await create()).toBe(403);
+  }, 120_000);
+
+  test('a token pasted with the word Bearer works, and survives a reload', async () => {
+    expect(await execute('get', '/stations')).toBe(401);
+    await authorize(`Bearer ${viewer.token}`);
+    expect(await execute('get', '/stations')).toBe(200);
+    await page.reload();
+    expect(await execute('get', '/stations')).toBe(200);
+  });
+
+  test('running the login operation authorizes the page at once, and past a reload', async () => {
+    expect(await execute('post', '/auth/login', { username: 'viewer', password: PASSWORD })).toBe(
+      200,
+    );
+    expect(await execute('get', '/stations')).toBe(200);
+    await page.reload();
+    expect(await execute('get', '/auth/me')).toBe(200);
+  });
+
+  test("the console's cookie does not sign in the page's calls", async () => {
+    const data = { username: 'admin', password: PASSWORD, cookie: true };
+    await page.request.post(`${backend.url}/auth/login`, { data });
+    expect((await page.request.get(`${backend.url}/stations`)).status()).toBe(200);
+    expect(await execute('get', '/stations')).toBe(401);
+  });
+
+  test('outside the page, a doubled scheme word is named, and a lower-case one works', async () => {
+    const call = (authorization) => viewer.get('/stations', { authorization });
+    expect((await call(`Bearer Bearer ${viewer.token}`)).body.code).toBe('bearer_doubled');
+    expect((await call(`bearer ${viewer.token}`)).status).toBe(200);
+  });
+});
