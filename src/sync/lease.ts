@@ -55,14 +55,15 @@ export class Lease {
   }
 
   /**
-   * Losing this in a crash only costs a reload, so it does not wait for the disk. A row that has
-   * forgotten something is left for the next heartbeat to find.
+   * Losing this in a crash only costs a reload, so it does not wait for the disk. False, and
+   * the row is left for the next heartbeat to find, if it has forgotten something.
    */
-  acknowledge(sql: Sql, from: number, to: number): Promise<unknown> {
-    return sql.rows`
+  async acknowledge(sql: Sql, from: number, to: number): Promise<boolean> {
+    const row = await sql.row`
       UPDATE authz.replicas SET applied = ${to}
       WHERE id = ${this.id} AND beats >= ${this.beats} AND applied >= ${from}
-        AND set_config('synchronous_commit', 'off', true) = 'off'`;
+        AND set_config('synchronous_commit', 'off', true) = 'off' RETURNING 1`;
+    return row !== undefined;
   }
 
   end(): void {

@@ -56,7 +56,9 @@ export class LogFollower {
     );
     for (const swap of swaps) swap?.();
     this.applied = revision;
-    await this.briefly((sql) => this.lease.acknowledge(sql, from, revision));
+    const recorded = await this.briefly((sql) => this.lease.acknowledge(sql, from, revision));
+    // A failed sync is soon followed by a renewal, so writers do not wait for the regular one.
+    if (!recorded) throw new Error("This replica's row is not as it was left.");
   }
 
   /** The lease ends before its row goes, since no writer waits for a replica without one. */
