@@ -31,7 +31,7 @@ export function dataSourceOptions(options: SampleDatabaseOptions): DataSourceOpt
 
 /** Connects, and brings the sample's schema up to date or checks that it is. */
 export async function openSample(options: SampleOptions): Promise<DataSource> {
-  const dataSource = await new DataSource(dataSourceOptions(options)).initialize();
+  const dataSource = await connect(options);
   try {
     if ((await new MigrationExecutor(dataSource).getPendingMigrations()).length > 0) {
       if (!options.migrate) {
@@ -49,11 +49,24 @@ export async function openSample(options: SampleOptions): Promise<DataSource> {
 
 /** @returns the names of the migrations that it ran */
 export async function migrateSample(options: SampleDatabaseOptions): Promise<string[]> {
-  const dataSource = await new DataSource(dataSourceOptions(options)).initialize();
+  const dataSource = await connect(options);
   try {
     return await runMigrations(dataSource, sampleSchema(options));
   } finally {
     await dataSource.destroy();
+  }
+}
+
+async function connect(options: SampleDatabaseOptions): Promise<DataSource> {
+  try {
+    return await new DataSource(dataSourceOptions(options)).initialize();
+  } catch (error) {
+    const { message, code } = error as NodeJS.ErrnoException;
+    throw new ConfigurationError(
+      `names a server that could not be used (${message || code}). Check that PostgreSQL runs ` +
+        'there, and the user, password and database name.',
+      'database.url',
+    );
   }
 }
 

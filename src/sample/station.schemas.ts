@@ -33,7 +33,7 @@ export const inspectionInputSchema = z
     { note: text(2000).optional().meta({ example: 'All in order' }) },
     { error: objectError },
   )
-  .default({});
+  .optional();
 
 export const pageQuerySchema = z.object({
   limit: z.coerce.number().int().min(1).max(1000).default(100).describe('Items on a page.'),

@@ -3,14 +3,12 @@ import { Query, UsePipes } from '@nestjs/common';
 import { ApiBody, ApiOperation, ApiResponse, ApiTags } from '@nestjs/swagger';
 import { AllowAnonymous, Authorize, CurrentUser, type Principal } from '../index.js';
 import type { Station } from './station.entity.js';
+import { INVALID, MISSING, STATION } from './station.responses.js';
 import * as schemas from './station.schemas.js';
 import { type StationPage, StationsService } from './stations.service.js';
 import { ValidationPipe } from './validation.pipe.js';
 
 const Id = (): ParameterDecorator => Param('id', { schema: schemas.stationIdSchema });
-const STATION = { description: 'The station.', standardSchema: schemas.stationSchema };
-const INVALID = { status: 400, description: 'A malformed request. `errors` names each field.' };
-const MISSING = { status: 404, description: 'There is no such station.' };
 
 @ApiTags('Stations (sample)')
 @Controller('stations')

@@ -65,7 +65,7 @@ export class StationsService {
     return this.get(id);
   }
 
-  async inspect(id: number, { note }: InspectionInput): Promise<Station> {
+  async inspect(id: number, { note }: InspectionInput = {}): Promise<Station> {
     await this.stations.update(
       { id },
       {

@@ -1,9 +1,11 @@
+import { spawn } from 'node:child_process';
 import { generateKeyPairSync } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Environment, MAIN, runCommand, startBackend } from '../support/backend.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
-import { ADMIN_PASSWORD, AUTH_SECRET, logIn, scratchFolder, send } from './helpers.js';
+import { ADMIN_PASSWORD, AUTH_SECRET, eventually, logIn, scratchFolder, send } from './helpers.js';
 
 const cwd = scratchFolder();
 const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
@@ -86,4 +88,19 @@ test('reset-admin in a folder with no database creates none', async () => {
   const { code, output } = await runCommand(['reset-admin']);
   expect(code).toBe(1);
   expect(output).toMatch(/^There is no database in /);
+});
+
+test('under npm, the backend stops when the shell that npm ran it in is ended', async () => {
+  const shell = spawn('/bin/sh', ['-c', '"$0" "$1" serve; true', process.execPath, MAIN], {
+    cwd,
+    env: { ...base, npm_lifecycle_event: 'start' },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  let output = '';
+  shell.stdout.on('data', (chunk: Buffer) => (output += chunk.toString()));
+  await eventually(() => output.includes('listening on'));
+  shell.kill('SIGTERM');
+  // The pipe closes only when the backend, which shares it, has exited too.
+  await once(shell, 'close');
+  expect(output).toContain('Stopping on SIGTERM');
 });

@@ -22,7 +22,7 @@ export function requestId(
 
 const API_POLICY = "default-src 'none'; frame-ancestors 'none'";
 const DOCS_POLICY =
-  "default-src 'self'; script-src 'self' 'unsafe-inline'; style-src 'self' 'unsafe-inline'; " +
+  "default-src 'self'; script-src 'self'; style-src 'self' 'unsafe-inline'; " +
   "img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'";
 const DOCS_PATH = /^\/docs(?:$|[/?])/;
 

@@ -22,9 +22,10 @@ export function readDatabaseSettings(environment: Environment): DatabaseSettings
   }
   const schema = environment.text('DATABASE_SCHEMA') ?? 'authz';
   // PostgreSQL cuts names at 63 bytes, and the sample's schema adds "_sample".
-  if (!/^[a-z_][a-z0-9_]{0,55}$/.test(schema)) {
+  if (!/^(?!pg_)[a-z][a-z0-9_]{0,55}$/.test(schema)) {
     throw new CommandError(
-      'DATABASE_SCHEMA must be up to 56 lower-case letters, digits and underscores, such as authz.',
+      'DATABASE_SCHEMA must be up to 56 lower-case letters, digits and underscores, ' +
+        'starting with a letter and not with pg_.',
     );
   }
   return {
