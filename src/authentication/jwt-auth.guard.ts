@@ -16,6 +16,7 @@ import { TokenSources } from './token-sources.js';
 export class JwtAuthGuard implements CanActivate {
   private readonly hasEvents: boolean;
 
+  /** @internal */
   constructor(
     private readonly sources: TokenSources,
     private readonly authenticator: Authenticator,

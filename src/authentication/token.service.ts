@@ -6,6 +6,7 @@ import { Authenticator } from './authenticator.js';
 /** Checks tokens that arrive some other way than an HTTP route: a socket, a queue, a resolver. */
 @Injectable()
 export class TokenService {
+  /** @internal */
   constructor(private readonly authenticator: Authenticator) {}
 
   /**

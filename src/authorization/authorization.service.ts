@@ -14,6 +14,7 @@ export type PolicyOrRequirements = string | PolicyDefinition | Requirement | rea
 /** Authorization in code, for rules that depend on the thing being acted on. */
 @Injectable()
 export class AuthorizationService {
+  /** @internal */
   constructor(
     private readonly engine: AuthorizationEngine,
     private readonly policies: PolicyRegistry,

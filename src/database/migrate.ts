@@ -41,7 +41,7 @@ async function runPending(pool: ConnectionPool, sql: Sql, schema: string): Promi
   return (await executor.executePendingMigrations()).map((migration) => migration.name);
 }
 
-/** Brings the schema up to date in one transaction. Any number of replicas may call it at once. */
+/** @internal Updates the schema in one transaction. Any number of replicas may call it at once. */
 export async function migrate(pool: ConnectionPool, settings: DatabaseSettings): Promise<string[]> {
   const { schema } = settings;
   try {

@@ -24,6 +24,7 @@ export interface AuthCounters {
 /** For a host's health check and metrics. Neither call touches Postgres. */
 @Injectable()
 export class AuthStatus {
+  /** @internal */
   constructor(
     private readonly replica: Replica,
     private readonly cache: TokenCache,

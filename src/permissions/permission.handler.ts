@@ -7,6 +7,7 @@ import { Grants } from './grants.js';
 /** Allows a call when one of the caller's roles holds the permission. */
 @Handles(PermissionRequirement)
 export class PermissionHandler extends AuthorizationHandler<PermissionRequirement> {
+  /** @internal */
   constructor(
     private readonly grants: Grants,
     private readonly replica: Replica,

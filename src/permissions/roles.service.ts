@@ -40,6 +40,7 @@ async function readRole(sql: Sql, name: string): Promise<RoleState> {
 /** Roles and their grants. A change is audited, and holds on every replica when it returns. */
 @Injectable()
 export class RolesService {
+  /** @internal */
   constructor(
     private readonly database: Database,
     private readonly writer: AccessWriter,

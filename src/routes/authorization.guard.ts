@@ -12,6 +12,7 @@ import { type Endpoint, RouteTable } from './route.table.js';
 /** Decides the route's compiled policy for the caller that `JwtAuthGuard` found. */
 @Injectable()
 export class AuthorizationGuard implements CanActivate {
+  /** @internal */
   constructor(
     private readonly table: RouteTable,
     private readonly engine: AuthorizationEngine,

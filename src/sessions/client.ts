@@ -8,6 +8,11 @@ export interface Client {
   userAgent?: string;
 }
 
+export interface IssueOptions {
+  /** The longest access token that its destination can hold, such as a cookie. */
+  maxTokenLength?: number;
+}
+
 export interface KnownClient extends Required<Client> {
   /** What the throttle counts by. */
   key: string;

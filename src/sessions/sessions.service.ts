@@ -13,11 +13,11 @@ import { AccessWriter } from '../sync/access.writer.js';
 import { endLogins, readUser } from '../users/user.store.js';
 import { idParam, type User } from '../users/users.schema.js';
 import { readChangeable } from '../users/users.service.js';
-import { type Client, identifyClient } from './client.js';
+import { type Client, type IssueOptions, identifyClient } from './client.js';
 import { PasswordChecker } from './password.checker.js';
 import { hashOfToken, SessionStore } from './session.store.js';
 import { credentials, type Session, type Tokens } from './sessions.schema.js';
-import { invalidRefreshToken, type IssueOptions, TokenIssuer } from './token.issuer.js';
+import { invalidRefreshToken, TokenIssuer } from './token.issuer.js';
 
 type Owner = Pick<User, 'id' | 'username'>;
 
@@ -34,6 +34,7 @@ function deleteSession(sql: Sql, sessionId: string): Promise<Owner | undefined> 
 /** Logins: starting, refreshing, listing and ending them. */
 @Injectable()
 export class SessionsService {
+  /** @internal */
   constructor(
     private readonly database: Database,
     private readonly writer: AccessWriter,

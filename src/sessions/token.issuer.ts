@@ -6,13 +6,9 @@ import { AuthSettings } from '../options/auth.settings.js';
 import { Grants } from '../permissions/grants.js';
 import { Replica } from '../sync/replica.js';
 import { TokenSigner } from '../tokens/token.signer.js';
+import type { IssueOptions } from './client.js';
 import type { Renewal } from './session.store.js';
 import type { Tokens } from './sessions.schema.js';
-
-export interface IssueOptions {
-  /** The longest access token that its destination can hold, such as a cookie. */
-  maxTokenLength?: number;
-}
 
 export function invalidRefreshToken(): ProblemException {
   const detail = 'The refresh token is unknown, or its login has ended. Log in again.';

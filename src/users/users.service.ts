@@ -32,7 +32,7 @@ import {
   userUpdate,
 } from './users.schema.js';
 
-/** Reads a user whom the caller may change, or throws the 404 or the 403. */
+/** @internal Reads a user whom the caller may change, or throws the 404 or the 403. */
 export async function readChangeable(sql: Sql, authority: Authority, id: string): Promise<User> {
   const user = await readUser(sql, validate(idParam, id, 'id'));
   authority.assertMayChange(`the user ${quote(user.username)}`, user);
@@ -42,6 +42,7 @@ export async function readChangeable(sql: Sql, authority: Authority, id: string)
 /** Users, their roles and claims. A change is audited, and holds on every replica when it returns. */
 @Injectable()
 export class UsersService {
+  /** @internal */
   constructor(
     private readonly database: Database,
     private readonly writer: AccessWriter,
