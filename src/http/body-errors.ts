@@ -2,17 +2,23 @@ import type { AbstractHttpAdapter } from '@nestjs/core';
 import { ProblemException } from '../common/problem.exception.js';
 import { isRecord } from '../common/text.js';
 import { type HttpRequest, pathOf } from './http-request.js';
+import { hasBody, malformedJson } from './raw-body.js';
 import type { Refusals } from './refusals.js';
 
 export const YAML_TYPE = 'application/yaml';
 
 type ErrorHandler = (error: unknown, request: HttpRequest, response: unknown) => void;
 
+type Hook = (request: HttpRequest, response: unknown, done: () => void) => void;
+
+interface FastifyRoute {
+  url: string;
+  onRequest?: Hook | Hook[];
+  errorHandler?: ErrorHandler;
+}
+
 interface FastifyLike {
-  addHook(
-    name: 'onRoute',
-    hook: (route: { url: string; errorHandler?: ErrorHandler }) => void,
-  ): void;
+  addHook(name: 'onRoute', hook: (route: FastifyRoute) => void): void;
   hasContentTypeParser(type: string): boolean;
   addContentTypeParser(
     type: string,
@@ -20,7 +26,6 @@ interface FastifyLike {
   ): void;
 }
 
-/** The parser's own message is dropped: it quotes the body, and the body may hold a password. */
 function parserProblem(error: unknown): ProblemException | undefined {
   if (!isRecord(error)) return undefined;
   if (error.name === 'URIError') {
@@ -33,7 +38,7 @@ function parserProblem(error: unknown): ProblemException | undefined {
   if (!fromParser) return undefined;
   switch (error.statusCode) {
     case 400:
-      return new ProblemException(400, 'malformed_body', 'The body is not a valid JSON object.');
+      return malformedJson();
     case 413:
       return new ProblemException(413, 'body_too_large', 'The body is too large.');
     case 415:
@@ -43,28 +48,40 @@ function parserProblem(error: unknown): ProblemException | undefined {
   }
 }
 
-/**
- * A host's body parser fails before any controller is chosen. This gives such failures the
- * module's format on the module's paths, and leaves all others to the host.
- */
-export function answerBodyErrors(
+/** Fastify refuses an empty body that is typed as JSON, which many clients send on every call. */
+const untypeEmptyBody: Hook = ({ headers }, _response, done) => {
+  if (!hasBody(headers)) delete headers['content-type'];
+  done();
+};
+
+// A host's body parser fails before any controller is chosen. These two give such failures the
+// module's format on the module's paths, and leave all others to the host.
+
+/** For Express and the Node adapter. It sees the errors of whatever was registered before it. */
+export function useBodyErrorMiddleware(
   adapter: AbstractHttpAdapter,
   refusals: Refusals,
   isOwnPath: (path: string) => boolean,
 ): void {
-  if (adapter.getType() !== 'fastify') {
-    adapter.use(
-      (error: unknown, request: HttpRequest, response: unknown, next: (e: unknown) => void) => {
-        const problem = isOwnPath(pathOf(request)) ? parserProblem(error) : undefined;
-        if (problem) void refusals.send(problem, request, response);
-        else next(error);
-      },
-    );
-    return;
-  }
+  adapter.use(
+    (error: unknown, request: HttpRequest, response: unknown, next: (e: unknown) => void) => {
+      const problem = isOwnPath(pathOf(request)) ? parserProblem(error) : undefined;
+      if (problem) void refusals.send(problem, request, response);
+      else next(error);
+    },
+  );
+}
+
+/** For Fastify. It bears on the routes that are registered after it. */
+export function addBodyErrorHooks(
+  adapter: AbstractHttpAdapter,
+  refusals: Refusals,
+  isOwnPath: (path: string) => boolean,
+): void {
   const fastify = adapter.getInstance<FastifyLike>();
   fastify.addHook('onRoute', (route) => {
     if (!isOwnPath(route.url)) return;
+    route.onRequest = [route.onRequest ?? [], untypeEmptyBody].flat();
     route.errorHandler = (error, request, response): void => {
       const problem = parserProblem(error);
       if (!problem) throw error;

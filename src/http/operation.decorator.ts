@@ -20,8 +20,10 @@ import {
 import { z } from 'zod';
 import { ProblemException } from '../common/problem.exception.js';
 import { validate } from '../common/validation.js';
+import { bypassPipes } from './bypass-pipes.js';
 import type { HttpRequest } from './http-request.js';
 import { problemResponse } from './problem.schema.js';
+import { hasBody, isJson } from './raw-body.js';
 import { ReplyInterceptor } from './reply.interceptor.js';
 
 // The module validates and documents its input here, not through `@Body({ schema })`: a host's
@@ -59,6 +61,7 @@ export function Operation(options: OperationOptions): MethodDecorator {
     // With a response parameter declared, Nest leaves the sending to `ReplyInterceptor`.
     const parameters = Reflect.getMetadata('design:paramtypes', target, key) as unknown[];
     Res()(target, key, parameters.length);
+    bypassPipes(target, key, descriptor, parameters.length + 1);
     applyDecorators(
       HttpCode(status),
       ApiOperation({ summary, description }),
@@ -88,12 +91,9 @@ function input(
 
 /** The parsed JSON body. A request without one counts as `{}`. */
 export function jsonBodyOf({ headers, body }: HttpRequest): unknown {
-  const sent = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
-  if (!sent) return {};
+  if (!hasBody(headers)) return {};
   // Refusing forms also keeps a page on another site from posting here without a preflight.
-  if (/^application\/json\s*(;|$)/i.test(headers['content-type'] ?? '') && body !== undefined) {
-    return body;
-  }
+  if (isJson(headers) && body !== undefined) return body;
   const detail = 'Send the body as JSON, with "Content-Type: application/json".';
   throw new ProblemException(415, 'unsupported_media_type', detail);
 }

@@ -4,6 +4,7 @@ import { Counters } from '../common/counters.js';
 import { ProblemException } from '../common/problem.exception.js';
 import { isRecord, messageOf } from '../common/text.js';
 import { type HttpRequest, pathOf } from './http-request.js';
+import { Reply } from './reply.js';
 
 export interface RefusalContext {
   readonly request: HttpRequest;
@@ -20,6 +21,7 @@ export abstract class RefusalEvents {
   abstract onForbidden?(context: RefusalContext): void | Promise<void>;
 }
 
+const PROBLEM_HEADERS = { 'Content-Type': 'application/problem+json; charset=utf-8' };
 const MAX_LOGGED = 300;
 const LOGGED_STATUSES = new Set([401, 403, 429, 503]);
 
@@ -45,13 +47,16 @@ export class Refusals {
     throw problem;
   }
 
-  async send(error: unknown, request: HttpRequest, response: unknown): Promise<void> {
+  /** Logs the problem and runs its events, and gives the answer that is still to be sent. */
+  async replyTo(error: unknown, request: HttpRequest, response: unknown): Promise<Reply> {
     const problem = this.toProblem(error);
     await this.announce(problem, request, response);
-    const adapter = this.host.httpAdapter;
-    if (adapter.isHeadersSent(response)) return;
-    adapter.setHeader(response, 'Content-Type', 'application/problem+json; charset=utf-8');
-    adapter.reply(response, JSON.stringify(problem.body), problem.getStatus());
+    return new Reply(JSON.stringify(problem.body), PROBLEM_HEADERS, problem.getStatus());
+  }
+
+  async send(error: unknown, request: HttpRequest, response: unknown): Promise<void> {
+    const reply = await this.replyTo(error, request, response);
+    reply.send(this.host.httpAdapter, response);
   }
 
   private toProblem(error: unknown): ProblemException {

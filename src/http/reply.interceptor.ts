@@ -5,13 +5,15 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { catchError, map, type Observable } from 'rxjs';
+import { catchError, finalize, from, map, mergeMap, type Observable } from 'rxjs';
+import type { HttpRequest } from './http-request.js';
+import { parseJsonBody } from './raw-body.js';
 import { Refusals } from './refusals.js';
 import { Reply } from './reply.js';
 
 /**
- * Sends the answers of the module's own routes. It is the innermost interceptor, so a host's
- * global one that wraps, caches or translates answers still runs but cannot change this API.
+ * Sends the answers of the module's own routes. It is the innermost interceptor and hands no value
+ * on, so a host's global one that wraps, caches or logs answers still runs but never has these.
  */
 @Injectable()
 export class ReplyInterceptor implements NestInterceptor {
@@ -21,20 +23,20 @@ export class ReplyInterceptor implements NestInterceptor {
   ) {}
 
   intercept(context: ExecutionContext, next: CallHandler): Observable<void> {
-    const response: unknown = context.getArgByIndex(1);
-    return next.handle().pipe(
-      map((result) => this.send(result instanceof Reply ? result : new Reply(result), response)),
-      catchError((error) => this.refusals.send(error, context.getArgByIndex(0), response)),
+    const [request, response] = context.getArgs<[HttpRequest, unknown]>();
+    let reply: Reply | undefined;
+    return from(parseJsonBody(request)).pipe(
+      mergeMap(() => next.handle()),
+      catchError((error) => this.refusals.replyTo(error, request, response)),
+      map((result) => void (reply = result instanceof Reply ? result : new Reply(result))),
+      // After the host's interceptors have had their turn, in which they may set headers.
+      finalize(() => {
+        try {
+          reply?.send(this.host.httpAdapter, response);
+        } catch (error) {
+          void this.refusals.send(error, request, response);
+        }
+      }),
     );
-  }
-
-  private send({ body, headers, status }: Reply, response: unknown): void {
-    const adapter = this.host.httpAdapter;
-    adapter.setHeader(response, 'Cache-Control', 'no-store');
-    for (const [name, value] of Object.entries(headers)) {
-      if (typeof value === 'string') adapter.setHeader(response, name, value);
-      else for (const each of value) adapter.appendHeader(response, name, each);
-    }
-    adapter.reply(response, body, status);
   }
 }
