@@ -3,9 +3,7 @@ import {
   type FactoryProvider,
   Module,
   type ModuleMetadata,
-  type NestModule,
-  type OnApplicationShutdown,
-  type OnModuleInit,
+  Optional,
 } from '@nestjs/common';
 import { DiscoveryModule } from '@nestjs/core';
 import { AuditEntity } from './audit/audit.entity.js';
@@ -21,8 +19,10 @@ import { AuthorizationSettings } from './authorization/authorization.settings.js
 import { IdentityService } from './authorization/current-user.js';
 import { HandlerRegistry } from './authorization/handler.registry.js';
 import { PolicyRegistry } from './authorization/policy.registry.js';
+import { ConfigurationError } from './common/configuration.error.js';
 import { Counters } from './common/counters.js';
 import { Database, ENTITIES } from './database/database.js';
+import { AuthRootModule } from './hosting/auth-root.module.js';
 import { AuthStatus } from './hosting/auth.status.js';
 import { globalGuard, WiredCoverage } from './hosting/guard-wiring.js';
 import { HttpWiring } from './hosting/http-wiring.js';
@@ -88,14 +88,17 @@ const PRIVATE = [
   ...[Mounts, HttpWiring, Maintenance, Lifecycle],
 ];
 
-/** Import it once, in the root module. It is global, and it guards every HTTP route. */
+/** Call `forRoot` or `forRootAsync` once. The module is global, and it guards every HTTP route. */
 @Module({})
-export class AuthModule implements NestModule, OnModuleInit, OnApplicationShutdown {
+export class AuthModule {
   /** @internal */
-  constructor(
-    private readonly http: HttpWiring,
-    private readonly lifecycle: Lifecycle,
-  ) {}
+  constructor(@Optional() settings?: AuthSettings) {
+    if (settings) return;
+    throw new ConfigurationError(
+      'AuthModule is imported without options, so it would guard nothing.\n' +
+        'Import AuthModule.forRoot({ ... }) in the root module.',
+    );
+  }
 
   static forRoot(options: AuthModuleOptions): DynamicModule {
     return this.forRootAsync({ useFactory: () => options });
@@ -103,8 +106,8 @@ export class AuthModule implements NestModule, OnModuleInit, OnApplicationShutdo
 
   static forRootAsync({ imports = [], inject, useFactory }: AuthModuleAsyncOptions): DynamicModule {
     const controllers = createControllers();
-    return {
-      module: AuthModule,
+    const root: DynamicModule = {
+      module: AuthRootModule,
       global: true,
       imports: [DiscoveryModule, ...imports],
       controllers,
@@ -133,18 +136,6 @@ export class AuthModule implements NestModule, OnModuleInit, OnApplicationShutdo
       ],
       exports: [...PUBLIC, ...GUARD_PARTS, AuthSettings, AuthorizationSettings],
     };
-  }
-
-  /** Registers no middleware. Nest calls it at the one moment between set-up and routing. */
-  configure(): void {
-    this.http.wire();
-  }
-
-  onModuleInit(): Promise<void> {
-    return this.lifecycle.start();
-  }
-
-  onApplicationShutdown(): Promise<void> {
-    return this.lifecycle.stop();
+    return { module: AuthModule, imports: [root] };
   }
 }

@@ -1,20 +1,30 @@
 import { Injectable } from '@nestjs/common';
-import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
-import { answerBodyErrors } from '../http/body-errors.js';
+import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { ConfigurationError } from '../common/configuration.error.js';
+import { addBodyErrorHooks, useBodyErrorMiddleware } from '../http/body-errors.js';
 import { ProblemFilter } from '../http/problem.filter.js';
 import { Refusals } from '../http/refusals.js';
-import { ConfigurationError } from '../common/configuration.error.js';
 import { type Endpoint, RouteTable } from '../routes/route.table.js';
 import { Mounts } from './mounts.js';
 
-/** The module's paths hold only plain segments and parameters. */
-function toPattern(path: string): string {
-  return path.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replace(/:\w+/g, '[^/]+');
+/** The module's paths hold only plain segments, parameters and a last wildcard. */
+function matcherOf(endpoints: readonly Endpoint[]): RegExp {
+  const patterns = endpoints.flatMap(({ paths }) =>
+    paths.map((path) =>
+      path
+        .replace(/[.+?^${}()|[\]\\]/g, '\\$&')
+        .replace(/:\w+/g, '[^/]+')
+        .replace(/\*\w*/g, '.+'),
+    ),
+  );
+  return new RegExp(`^(${patterns.join('|')})/?$`, 'i');
 }
 
-/** Fits the module into a host's HTTP pipeline, after the host has set it up and before routing. */
+/** Fits the module into a host's HTTP pipeline, once the host has set that up. */
 @Injectable()
 export class HttpWiring {
+  private restoreOrder: (() => void) | undefined;
+
   constructor(
     private readonly mounts: Mounts,
     private readonly table: RouteTable,
@@ -22,33 +32,72 @@ export class HttpWiring {
     private readonly refusals: Refusals,
     private readonly config: ApplicationConfig,
     private readonly host: HttpAdapterHost,
+    private readonly modules: ModulesContainer,
   ) {}
 
-  wire(): void {
+  beforeRouting(): void {
     this.mounts.mount();
     this.mounts.keepWellKnownAtRoot();
     this.table.compile();
     this.refuseClashes();
     // The last global filter is asked first, so a host's catch-all does not take our problems.
     this.config.addGlobalFilter(this.filter);
-    const own = this.table.endpoints.filter(({ controller }) => this.mounts.owns(controller));
-    if (own.length === 0) return;
-    const paths = new RegExp(`^(${own.flatMap((each) => each.paths.map(toPattern)).join('|')})/?$`);
-    answerBodyErrors(this.host.httpAdapter, this.refusals, (path) => paths.test(path));
+    if (this.own.length === 0) return;
+    this.routeFirst();
+    if (this.isFastify) addBodyErrorHooks(this.host.httpAdapter, this.refusals, this.ownPaths());
   }
 
+  /** Does nothing in an application that has no HTTP server. */
+  afterRouting(): void {
+    if (!this.restoreOrder) return;
+    this.restoreOrder();
+    if (this.isFastify) return;
+    useBodyErrorMiddleware(this.host.httpAdapter, this.refusals, this.ownPaths());
+  }
+
+  private get own(): Endpoint[] {
+    return this.table.endpoints.filter(({ controller }) => this.mounts.owns(controller));
+  }
+
+  private get isFastify(): boolean {
+    return this.host.httpAdapter.getType() === 'fastify';
+  }
+
+  private ownPaths(): (path: string) => boolean {
+    const matcher = matcherOf(this.own);
+    return (path) => matcher.test(path);
+  }
+
+  /**
+   * Nest registers routes module by module, the root's first, and Express takes the first match.
+   * A host's `:slug` or `*path` would hide the module's routes, so those go ahead of all others.
+   */
+  private routeFirst(): void {
+    const original = [...this.modules];
+    const arrange = (entries: typeof original): void => {
+      for (const [key, module] of entries) {
+        this.modules.delete(key);
+        this.modules.set(key, module);
+      }
+    };
+    arrange(original.filter(([, module]) => !module.hasProvider(HttpWiring)));
+    this.restoreOrder = () => arrange(original);
+  }
+
+  /** Refuses a host's route that one of the module's would hide. */
   private refuseClashes(): void {
-    const routesOf = ({ method, paths, qualifier }: Endpoint): string[] =>
-      paths.map((path) => `${method} ${path.replace(/:\w+/g, ':param')}${qualifier}`);
-    const isOwn = ({ controller }: Endpoint): boolean => this.mounts.owns(controller);
-    const own = new Set(this.table.endpoints.filter(isOwn).flatMap(routesOf));
-    for (const endpoint of this.table.endpoints.filter((each) => !isOwn(each))) {
-      const clash = routesOf(endpoint).find((route) => own.has(route));
-      if (clash === undefined) continue;
-      throw new ConfigurationError(
-        `${endpoint.label} serves ${clash}, and so does AuthModule.\n` +
-          "Move the module's routes, for example with paths: { auth: 'identity', admin: 'access' }.",
-      );
+    const hosts = this.table.endpoints.filter(({ controller }) => !this.mounts.owns(controller));
+    for (const own of this.own) {
+      const matcher = matcherOf([own]);
+      for (const { label, method, paths } of hosts) {
+        if (method !== own.method && method !== 'ALL') continue;
+        const clash = paths.find((path) => !path.includes('*') && matcher.test(path));
+        if (clash === undefined) continue;
+        throw new ConfigurationError(
+          `${label} serves ${own.method} ${clash}, and so does AuthModule.\n` +
+            "Move the module's routes, for example with paths: { auth: 'identity', admin: 'access' }.",
+        );
+      }
     }
   }
 }
