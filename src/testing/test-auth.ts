@@ -41,6 +41,7 @@ class TokenGrants extends Grants {
  * @example
  * const auth = new TestAuth();
  * const module = await auth.install(Test.createTestingModule({ imports: [AppModule] })).compile();
+ * await module.createNestApplication().listen(port);
  * await fetch(url, { headers: auth.headers({ permissions: ['GET /stations'] }) });
  */
 export class TestAuth {
@@ -48,11 +49,19 @@ export class TestAuth {
   private readonly secret = createSecretKey(randomBytes(32));
   private names = { issuer: 'nestjs-authorize', audience: 'nestjs-authorize' };
 
-  /** Runs the `AuthModule` under test without its database. Its policies and events stay. */
-  install<Builder extends Overridable>(builder: Builder): Builder {
+  /**
+   * Runs the `AuthModule` under test without its database, and so without its own routes. Its
+   * policies and events stay.
+   *
+   * @param options Replace the application's, for a `useFactory` that cannot run in a test.
+   */
+  install<Builder extends Overridable>(builder: Builder, options?: AuthModuleOptions): Builder {
+    if (options) {
+      builder.overrideProvider(AUTH_OPTIONS).useFactory({ inject: [], factory: () => options });
+    }
     builder.overrideProvider(AuthSettings).useFactory({
       inject: [AUTH_OPTIONS],
-      factory: (options: AuthModuleOptions) => this.settingsFor(options),
+      factory: (given: AuthModuleOptions) => this.settingsFor(given),
     });
     builder.overrideProvider(Grants).useFactory({
       inject: [Replica],
@@ -74,9 +83,10 @@ export class TestAuth {
   }
 
   private settingsFor(options: AuthModuleOptions): AuthSettings {
-    const { issuer = this.names.issuer, audience = this.names.audience } = options.tokens ?? {};
+    // A test's environment seldom has the real settings: any may be empty, and no secret is kept.
+    const issuer = options.tokens?.issuer || this.names.issuer;
+    const audience = options.tokens?.audience || this.names.audience;
     this.names = { issuer, audience };
-    // A test's environment seldom has the real secrets, so nothing that needs one is kept.
     const testOptions = {
       ...options,
       ...{ database: undefined, secret: undefined, previousSecret: undefined },
@@ -84,6 +94,8 @@ export class TestAuth {
       trustedIssuers: [{ issuer, audience, secret: this.secret, allowAdmin: true }],
       bootstrapAdmin: undefined,
     };
-    return new AuthSettings(testOptions, options.database !== undefined);
+    // With neither a database nor issuers it could not start at all, so its database is left out.
+    const hasGrants = options.database !== undefined || !options.trustedIssuers?.length;
+    return new AuthSettings(testOptions, hasGrants);
   }
 }
