@@ -1,0 +1,12 @@
+// One file, because loading Nest is most of what each of these would cost.
+import { Logger } from '@nestjs/common';
+import '../../examples/adoption/test/app.e2e-spec.js';
+import { describeNonHttp } from './non-http.suite.js';
+import { describeStartUp } from './start-up.suite.js';
+import { describeTestAuth } from './test-auth.suite.js';
+
+beforeAll(() => Logger.overrideLogger(false));
+
+describe("a host's own tests", describeTestAuth);
+describe('starting', describeStartUp);
+describe('handlers that are not HTTP routes', describeNonHttp);

@@ -1,0 +1,66 @@
+import { All, Controller, Get, Module, Post, UseGuards } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { GradualModule } from '../../examples/hosts/gradual.module.js';
+import { AuthModule, JwtAuthGuard, Roles, RolesService } from '../../src/index.js';
+import { SECRET, startApp, startHost } from '../support/app.js';
+import { createDatabase } from '../support/database.js';
+
+function controllerWith(...decorators: MethodDecorator[]) {
+  @Controller()
+  class HostController {
+    handle() {}
+  }
+  const { prototype } = HostController;
+  const descriptor = Object.getOwnPropertyDescriptor(prototype, 'handle')!;
+  for (const decorate of decorators) decorate(prototype, 'handle', descriptor);
+  return HostController;
+}
+
+export function describeStartUp() {
+  test.each([
+    ['POST /auth/login', Post('auth/login')],
+    ['POST /auth/login', All('auth/login')],
+    ['GET /admin/users/:name', Get('admin/users/:name')],
+    ['GET /admin/users/export', Get('admin/users/export')],
+  ])("a host's %s, which ours would hide, stops the start", async (route, decorator) => {
+    await expect(startApp({ controllers: [controllerWith(decorator)] })).rejects.toThrow(
+      `HostController.handle serves ${route}, and so does AuthModule.\nMove the module's routes`,
+    );
+  });
+
+  test.each([
+    ['no guard', []],
+    ['JwtAuthGuard alone', [UseGuards(JwtAuthGuard)]],
+  ])('with globalGuards off, a role rule with %s stops the start', async (_, guards) => {
+    const controllers = [controllerWith(Get(), Roles('manager'), ...guards)];
+    await expect(startApp({ controllers, auth: { globalGuards: false } })).rejects.toThrow(
+      'HostController.handle has a rule that no guard would check',
+    );
+  });
+
+  test('AuthModule without forRoot stops the start, and so does a second forRoot', async () => {
+    await expect(startHost({ imports: [AuthModule] })).rejects.toThrow('without options');
+    const second = AuthModule.forRoot({
+      trustedIssuers: [{ issuer: 'a', audience: 'b', secret: SECRET }],
+    });
+    await expect(startApp({ imports: [second] })).rejects.toThrow('more than once');
+  });
+
+  test('a script with no HTTP server can use the services', async () => {
+    const database = await createDatabase();
+    Object.assign(process.env, { DATABASE_URL: database.url, AUTH_SECRET: SECRET });
+    @Module({ imports: [GradualModule] })
+    class ScriptModule {}
+    try {
+      const options = { logger: false, abortOnError: false } as const;
+      const script = await NestFactory.createApplicationContext(ScriptModule, options);
+      const roles = await script.get(RolesService).list();
+      await script.close();
+      expect(roles.items.map(({ name }) => name)).toEqual(['admin']);
+    } finally {
+      delete process.env.DATABASE_URL;
+      delete process.env.AUTH_SECRET;
+      await database.drop();
+    }
+  });
+}
