@@ -120,7 +120,7 @@ export function describeNonHttp() {
 
   test.each([
     ['method', [], [MessagePattern('a'), Authorize()]],
-    ['class', [Authorize()], [EventPattern('a')]],
+    ['class', [Authorize()], [EventPattern('a') as MethodDecorator]],
   ])("a decorator on a consumer's %s stops it before it can listen", async (_, owner, method) => {
     let configured = false;
     const controllers = [handlerWith([Controller(), ...owner], method)];

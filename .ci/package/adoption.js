@@ -1,0 +1,67 @@
+import assert from 'node:assert/strict';
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { freePort, run, serve } from './shell.js';
+
+const BLOCK = /(?:<!-- from: examples\/adoption\/(\S+) -->\s+)?```(\w+)\n(.*?)```/gs;
+
+/** The code blocks of the README's adoption steps. A TypeScript one is a whole file. */
+function readSteps(root) {
+  const readme = readFileSync(join(root, 'README.md'), 'utf8');
+  const section = readme.split(/^## /m).find((s) => s.startsWith('Add it to your application'));
+  assert(section, 'The README has no section "Add it to your application".');
+  return [...section.matchAll(BLOCK)].map(([, file, language, code]) => {
+    assert.equal(language, file ? 'ts' : 'sh', `This step cannot be followed:\n${code}`);
+    return { file, code };
+  });
+}
+
+/** Follows the README as written, but for the port and for a database in place of Docker's. */
+async function followReadme(root, app, databaseUrl) {
+  const port = await freePort();
+  let server;
+  let secondTerminal = '';
+  for (const { file, code: written } of readSteps(root)) {
+    const code = written
+      .replaceAll('localhost:3000', `localhost:${port}`)
+      .replace(/^(DATABASE_URL=).*/m, `$1${databaseUrl}`);
+    if (file) writeFileSync(join(app, file), code);
+    else if (server) secondTerminal += code;
+    else if (code.startsWith('npm start')) {
+      server = await serve(code, app, { PORT: port }, `http://localhost:${port}`);
+    } else if (!code.startsWith('docker run')) await run(code, app);
+  }
+  const output = await run(secondTerminal, app);
+  const promised = secondTerminal.match(/(?<=# )\d{3}$/gm);
+  assert.deepEqual(promised.slice(-4), ['401', '403', '200', '200']);
+  assert.deepEqual(output.match(/(?<=^HTTP )\d{3}$/gm), promised, output);
+  assert.match(output, /Hello World!\nHTTP 200\n$/);
+  for (const page of ['docs', 'console']) {
+    assert.equal((await fetch(`http://localhost:${port}/${page}`)).status, 200, page);
+  }
+  await server.stop();
+}
+
+/** Both entries compile with no package of types but the application's own. */
+async function checkTypes(app) {
+  const source = "export * from 'nestjs-authorize';\nexport * from 'nestjs-authorize/testing';\n";
+  writeFileSync(join(app, 'entries.ts'), source);
+  const flags = '--noEmit --strict --module nodenext --types node --skipLibCheck false';
+  await run(`npx tsc --ignoreConfig ${flags} entries.ts`, app);
+}
+
+/** Adds the packed module to what `nest new` makes. `type` is `esm` or `cjs`. */
+export async function checkAdoption({ root, scratch, tarball, databaseUrl }, type) {
+  const nest = JSON.stringify(join(root, 'node_modules/.bin/nest'));
+  const flags = '--package-manager npm --skip-git --skip-skills --no-observe --no-interactive';
+  await run(`${nest} new ${type} --type ${type} ${flags}`, scratch);
+  const app = join(scratch, type);
+  copyFileSync(tarball, join(app, basename(tarball)));
+  await followReadme(root, app, databaseUrl);
+  await checkTypes(app);
+  if (type === 'cjs') return app;
+  const spec = 'test/app.e2e-spec.ts';
+  copyFileSync(join(root, 'examples/adoption', spec), join(app, spec));
+  await run('npm run test:e2e', app);
+  return app;
+}
