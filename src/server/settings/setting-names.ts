@@ -59,7 +59,7 @@ export const SETTING_NAMES: readonly string[] = [
 /** Rewords a `ConfigurationError` of the module for someone who sets environment variables. */
 export function inSettingTerms(option: string | undefined, problem: string): string {
   let subject = option;
-  let text = problem;
+  let text = problem.replace('the previous secret', 'previousSecret');
   for (const [name, path] of Object.entries(MODULE_SETTINGS)) {
     if (option === path || option?.startsWith(`${path}[`) || option?.startsWith(`${path}.`)) {
       subject = name + option.slice(path.length);
