@@ -1,0 +1,58 @@
+import { parseArgs } from 'node:util';
+import type { Bench, Plan } from './bench.js';
+import { guards } from './sections/guards.js';
+import { logins } from './sections/logins.js';
+import { memory } from './sections/memory.js';
+import { newTokens } from './sections/new-tokens.js';
+import { replicas } from './sections/replicas.js';
+import { scale } from './sections/scale.js';
+
+type Section = (bench: Bench) => Promise<void>;
+
+const SECTIONS: Record<string, Section> = {
+  ...{ guards, 'new-tokens': newTokens },
+  ...{ scale, replicas, logins, memory },
+};
+
+const USAGE = `Usage: npm run bench -- [options]
+
+  --only NAMES   Some of ${Object.keys(SECTIONS).join(',')}
+  --quick        Three short rounds and fewer tokens
+  --rounds N     How many rounds, up to 99
+  --seconds N    How long each contender runs in a round, up to 60
+  --write        Put the results of a full run into docs/performance.md`;
+
+export interface Arguments {
+  sections: [string, Section][];
+  plan: Plan;
+  write: boolean;
+}
+
+function parse(args: string[]): Arguments {
+  const [text, flag] = [{ type: 'string' }, { type: 'boolean', default: false }] as const;
+  const options = { only: text, rounds: text, seconds: text, quick: flag, write: flag };
+  const { only, quick, write, ...given } = parseArgs({ args, options }).values;
+  const names = only?.split(',') ?? Object.keys(SECTIONS);
+  const rounds = Number(given.rounds ?? (quick ? 3 : 9));
+  const seconds = Number(given.seconds ?? (quick ? 1 : 2));
+  const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));
+  if (unknown !== undefined) throw new Error(`There is no section "${unknown}".`);
+  if (!Number.isInteger(rounds) || rounds < 1 || rounds > 99) throw new Error('Bad --rounds.');
+  if (!(seconds > 0 && seconds <= 60)) throw new Error('Bad --seconds.');
+  if (write && (quick || only)) throw new Error('--write needs a full run.');
+  return {
+    sections: Object.entries(SECTIONS).filter(([name]) => names.includes(name)),
+    plan: { rounds, seconds, warmUpSeconds: quick ? 2 : 3, quick },
+    write,
+  };
+}
+
+/** Prints the usage and exits where the arguments are wrong. */
+export function readArguments(args: string[]): Arguments {
+  try {
+    return parse(args);
+  } catch (error) {
+    console.error(`${(error as Error).message}\n\n${USAGE}`);
+    process.exit(2);
+  }
+}

@@ -1,0 +1,28 @@
+import type { Algorithm } from '../../src/index.js';
+
+export const ISSUER = 'nestjs-authorize';
+export const SECRET = 'the secret of the benchmark, 32 bytes or more';
+export const PASSWORD = 'four unrelated bench words';
+export const ROUTE = '/items/:id';
+export const PERMISSION = `GET ${ROUTE}`;
+
+export type Contender = 'open' | 'ours' | 'pem' | 'keyObject' | 'sql' | 'casbin';
+
+/** What a server process is told. */
+export interface HostConfig {
+  contender: Contender;
+  databaseUrl: string;
+  algorithm: Algorithm;
+  /** A private key as PEM, or a secret. */
+  signingKey: string;
+  /** Left out, the default. */
+  cacheSize?: number;
+}
+
+/** What it answers to any message. */
+export interface HostState {
+  port: number;
+  cpuMicroseconds: number;
+  rssBytes: number;
+  cacheHits: number;
+}

@@ -1,0 +1,62 @@
+import { drive, type Load } from './load.js';
+import type { Server } from './server.js';
+
+const CONNECTIONS = 64;
+
+export interface Schedule {
+  rounds: number;
+  /** Of each entrant in each round. */
+  seconds: number;
+  warmUpSeconds: number;
+}
+
+type Traffic = Pick<Load, 'script' | 'onAnswer'> & Partial<Pick<Load, 'connections'>>;
+
+export interface Entrant extends Traffic {
+  name: string;
+  server: Server;
+  /** Goes to the same server at the same time, and is not counted. */
+  background?: Traffic;
+}
+
+export interface Sample {
+  perSecond: number;
+  /** CPU time for each request, in microseconds. Neither includes that of Postgres. */
+  serverCpu: number;
+  clientCpu: number;
+}
+
+export type Results<Key extends string> = Record<Key, Sample[]>;
+
+async function measure(entrant: Entrant, seconds: number): Promise<Sample> {
+  const { server, background } = entrant;
+  const run = (traffic: Traffic): ReturnType<typeof drive> =>
+    drive({ connections: CONNECTIONS, ...traffic, port: server.port, seconds });
+  const before = await server.state();
+  const clientBefore = process.cpuUsage();
+  const [result] = await Promise.all([run(entrant), background && run(background)]);
+  const client = process.cpuUsage(clientBefore);
+  const after = await server.state();
+  return {
+    perSecond: result.requests / result.seconds,
+    serverCpu: (after.cpuMicroseconds - before.cpuMicroseconds) / result.requests,
+    clientCpu: (client.user + client.system) / result.requests,
+  };
+}
+
+/** Every entrant runs once in each round, in alternating order, so that drift hits all alike. */
+export async function race<Key extends string>(
+  entrants: Record<Key, Entrant>,
+  { rounds, seconds, warmUpSeconds }: Schedule,
+): Promise<Results<Key>> {
+  const keys = Object.keys(entrants) as Key[];
+  const results = {} as Results<Key>;
+  for (const key of keys) {
+    await measure(entrants[key], warmUpSeconds);
+    results[key] = [];
+  }
+  for (let round = 0; round < rounds; round++, keys.reverse()) {
+    for (const key of keys) results[key].push(await measure(entrants[key], seconds));
+  }
+  return results;
+}
