@@ -57,7 +57,7 @@ test('with B frozen, a revocation returns within its lease, and B never allows t
 
 test('a logout that races the first use of its token is not forgotten', async () => {
   const holder = await createHolder(pair.admin);
-  const held = pair.relay.holdAnswerTo(holder.id);
+  const held = pair.relay.holdAnswerTo('FROM "authz".sessions s JOIN');
   const first = holder.decisionOn(pair.b);
   const release = await held;
   await holder.logOut();
