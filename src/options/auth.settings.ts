@@ -1,4 +1,5 @@
 import { AuthorizationSettings } from '../authorization/authorization.settings.js';
+import { ADMIN_ROLE } from '../authorization/principal.js';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { readSeconds } from '../common/duration.js';
 import { quote } from '../common/text.js';
@@ -36,7 +37,11 @@ function readSources(sources: string | readonly string[]): TokenSource[] {
   );
 }
 
-function checkMode({ database, secret, trustedIssuers }: AuthModuleOptions): void {
+function checkMeaning({ database, secret, trustedIssuers, registration }: AuthModuleOptions): void {
+  if (typeof registration === 'object' && registration.roles?.includes(ADMIN_ROLE)) {
+    const fault = 'has "admin", which would make anyone who registers an admin. Take it out.';
+    throw new ConfigurationError(fault, 'registration.roles');
+  }
   if (database && Buffer.byteLength(secret ?? '') < MIN_SECRET_BYTES) {
     throw new ConfigurationError(
       `must be ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -base64 32`,
@@ -74,7 +79,7 @@ export class AuthSettings extends AuthorizationSettings {
   ) {
     super();
     checkShape(optionsSchema, options);
-    checkMode(options);
+    checkMeaning(options);
     const { tokens = {}, maxStaleness = '5s', throttle = {} } = options;
     const { accessTokenTtl = '15m', refreshTokenTtl = '14d', sessionMaxAge = '30d' } = tokens;
     const { refreshGrace = '30s', clockSkew = '5s', tokenSources = 'bearer,cookie' } = tokens;

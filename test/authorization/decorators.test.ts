@@ -194,6 +194,7 @@ const MISTAKES: [mistake: string, layout: Layout, options: AuthModuleOptions, me
   ['a method that is both open and closed', { method: [AllowAnonymous(), Authorize()] }, {}, /would never be checked/],
   ['a permission with no database', { method: [Policy('Permission')] }, {}, /Subject\.handle needs a permission.* no database/],
   ['an unknown fallback policy', {}, { fallbackPolicy: 'Nope' }, /fallbackPolicy uses the policy "Nope"/],
+  ['registration that makes admins', {}, { registration: { roles: ['admin'] } }, /registration\.roles has "admin"/],
   ['a misspelt option', {}, { fallbackPolcy: null } as never, /no option "fallbackPolcy"\. Did you mean "fallbackPolicy"/],
 ];
 
