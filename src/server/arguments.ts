@@ -10,6 +10,7 @@ const OPTIONS = {
   'admin-path': { type: 'string' },
   format: { type: 'string' },
   prune: { type: 'boolean' },
+  'allow-unknown': { type: 'boolean' },
 } as const;
 
 const TARGET = ['url', 'prefix', 'auth-path', 'admin-path'];
@@ -19,8 +20,8 @@ const COMMANDS = {
   migrate: { file: false, options: [] },
   'reset-admin': { file: false, options: [] },
   'policy export': { file: false, options: [...TARGET, 'format'] },
-  'policy diff': { file: true, options: [...TARGET, 'prune'] },
-  'policy apply': { file: true, options: [...TARGET, 'prune'] },
+  'policy diff': { file: true, options: [...TARGET, 'prune', 'allow-unknown'] },
+  'policy apply': { file: true, options: [...TARGET, 'prune', 'allow-unknown'] },
 } satisfies Record<string, { file: boolean; options: string[] }>;
 
 export type Options = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>['values'];

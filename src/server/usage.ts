@@ -17,6 +17,7 @@ Options of policy:
   --admin-path PATH   Where the host serves the admin routes (default: admin)
   --format FORMAT     export: yaml or json (default: yaml)
   --prune             diff, apply: delete the roles that FILE leaves out
+  --allow-unknown     diff, apply: accept permissions that no route has, or has yet
 
   policy logs in with ADMIN_USERNAME and ADMIN_PASSWORD, or asks for them. ADMIN_TOKEN, an access
   token, stands for both.

@@ -52,6 +52,12 @@ test('each error in a file comes with its line, and diff then exits 2', async ()
   expect(output).toMatch(/^bad\.yaml:6: /m);
 });
 
+test('--allow-unknown accepts a permission that no route has', async () => {
+  const file = save('later.yaml', 'version: 1\nroles:\n  early:\n    permissions: [GET /later]\n');
+  expect((await policy(['diff', file])).code).toBe(2);
+  expect((await policy(['diff', file, '--allow-unknown'])).code).toBe(1);
+});
+
 test('the commands leave no login behind, and take a token instead of a password', async () => {
   const token = await logIn(backend, 'admin', ADMIN_PASSWORD);
   expect((await policy(['export'], { ADMIN_TOKEN: token })).code).toBe(0);

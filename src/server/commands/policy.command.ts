@@ -58,7 +58,8 @@ async function send(
   const target = resolveTarget(environment, options);
   const label = file === '-' ? 'stdin' : file;
   const body = new Uint8Array(readBytes(file === '-' ? 0 : file, label, MAX_POLICY_MEGABYTES));
-  const query = `dryRun=${String(dryRun)}&prune=${String(options.prune ?? false)}`;
+  const { prune = false, 'allow-unknown': allowUnknown = false } = options;
+  const query = `dryRun=${dryRun}&prune=${prune}&allowUnknown=${allowUnknown}`;
   try {
     const text = await withLogin(environment, target, (authorization) =>
       call(`${target.admin}/policy?${query}`, {
@@ -74,7 +75,12 @@ async function send(
       [line ? `${label}:${line}` : label, field, message].filter(Boolean).join(': '),
     );
     const causes = lines.length > 0 ? lines : [error.message];
-    throw new CommandError([...causes.map(printable), 'Nothing was changed.'].join('\n'));
+    // A server that lost its database during the commit cannot say how the commit ended.
+    const unsure = !dryRun && error.problem.status >= 500;
+    const effect = unsure
+      ? 'Run it again: it may or may not have been saved.'
+      : 'Nothing was changed.';
+    throw new CommandError([...causes.map(printable), effect].join('\n'));
   }
 }
 

@@ -7,6 +7,7 @@ import type { Target } from './target.js';
 const TIME_LIMIT_MS = 120_000;
 
 const problemSchema = z.object({
+  status: z.number(),
   detail: z.string(),
   errors: z
     .array(
