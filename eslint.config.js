@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import tseslint from 'typescript-eslint';
 
 /** The module's folders, lowest first. Each may import only from those before it. */
@@ -43,11 +44,16 @@ export default defineConfig(
     },
   },
   {
-    files: ['src/**', 'migrations/**'],
+    files: ['src/**', 'migrations/**', 'console/src/**'],
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
+  },
+  {
+    files: ['console/src/**'],
+    plugins: { 'react-hooks': reactHooks },
+    rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
   },
   {
     // Tests read untyped JSON. The rules on promises stay, since a missed await asserts nothing.

@@ -1,0 +1,47 @@
+// Writes src/api/schema.d.ts from the OpenAPI document of the built module.
+// With --print, the types go to standard output instead.
+import { writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { NestFactory } from '@nestjs/core';
+import { NodeAdapter } from '@nestjs/platform-node';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import openapiTS, { astToString } from 'openapi-typescript';
+import { format, resolveConfig } from 'prettier';
+import { AuthModule } from '../dist/src/index.js';
+
+const OUTPUT = fileURLToPath(new URL('src/api/schema.d.ts', import.meta.url));
+const HEADER =
+  '// Generated from the OpenAPI document by `npm run console:types`. Do not edit.\n\n';
+
+/** The application is never started, so nothing connects to its database. */
+async function readDocument() {
+  const database = { url: 'postgres://127.0.0.1/unused' };
+  const module = AuthModule.forRoot({ database, secret: 'unused, and 32 bytes long or more' });
+  const app = await NestFactory.create(module, new NodeAdapter(), { logger: ['error'] });
+  return SwaggerModule.createDocument(app, new DocumentBuilder().build());
+}
+
+/** Keeps the shapes alone, so that the types do not go out of date when a sentence is reworded. */
+function shapesOf({ openapi, info, paths }) {
+  const schemas = {};
+  for (const operation of Object.values(paths).flatMap(Object.values)) {
+    delete operation.operationId;
+    for (const [status, { content }] of Object.entries(operation.responses)) {
+      if (Number(status) < 400) continue;
+      schemas.Problem ??= content['application/problem+json'].schema;
+      delete operation.responses[status];
+    }
+  }
+  const isProse = (key, value) =>
+    key === 'example' || (['summary', 'description'].includes(key) && typeof value === 'string');
+  const document = { openapi, info, paths, components: { schemas } };
+  return JSON.parse(
+    JSON.stringify(document, (k, value) => (isProse(k, value) ? undefined : value)),
+  );
+}
+
+const ast = await openapiTS(shapesOf(await readDocument()), { defaultNonNullable: false });
+const style = { ...(await resolveConfig(OUTPUT)), filepath: OUTPUT, objectWrap: 'collapse' };
+const types = await format(HEADER + astToString(ast), style);
+if (process.argv.includes('--print')) process.stdout.write(types);
+else writeFileSync(OUTPUT, types);

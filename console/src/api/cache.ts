@@ -1,0 +1,26 @@
+import {
+  QueryCache,
+  QueryClient,
+  useMutation,
+  type UseMutationResult,
+} from '@tanstack/react-query';
+import { hasStatus } from './api-error';
+
+export const ME_KEY = ['me'];
+
+export const cache: QueryClient = new QueryClient({
+  queryCache: new QueryCache({
+    // The client has already tried to renew, so the login has ended.
+    onError: (error) => void (hasStatus(error, 401) && cache.setQueryData(ME_KEY, null)),
+  }),
+  defaultOptions: {
+    // A browser that believes itself offline may still reach a server on its own machine.
+    queries: { networkMode: 'always', retry: (tries, error) => tries < 1 && hasStatus(error, 503) },
+    mutations: { networkMode: 'always', gcTime: 0 },
+  },
+});
+
+/** A change. It may alter any list, and the caller's own rights, so all are read again. */
+export function useAction(run: () => Promise<unknown>): UseMutationResult<unknown, Error, void> {
+  return useMutation({ mutationFn: run, onSettled: () => cache.invalidateQueries() });
+}

@@ -1,0 +1,15 @@
+function meta(name: string): string {
+  return document.querySelector<HTMLMetaElement>(`meta[name="${name}"]`)?.content ?? '';
+}
+
+function address(name: string): string {
+  return new URL(meta(name), location.href).href.replace(/\/$/, '');
+}
+
+/** Where the host serves the API. The server writes this into the page. */
+export const mounts = {
+  authUrl: address('auth-url'),
+  adminUrl: address('admin-url'),
+  /** What comes before `/roles` in the name of an admin route's permission. */
+  adminRoute: meta('admin-route'),
+};

@@ -1,0 +1,1003 @@
+// Generated from the OpenAPI document by `npm run console:types`. Do not edit.
+
+export interface paths {
+  '/auth/login': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody?: {
+        content: { 'application/json': { username?: string; password?: string; cookie?: boolean } };
+      };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              access_token?: string;
+              /** @enum {string} */
+              token_type: 'Bearer';
+              expires_in: number;
+              refresh_token?: string;
+            };
+          };
+        };
+      };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/auth/refresh': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody?: { content: { 'application/json': { refresh_token?: string } } };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              access_token?: string;
+              /** @enum {string} */
+              token_type: 'Bearer';
+              expires_in: number;
+              refresh_token?: string;
+            };
+          };
+        };
+      };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/auth/logout': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody?: { content: { 'application/json': { refresh_token?: string } } };
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/auth/me': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              id: string;
+              username: string;
+              roles: string[];
+              claims: { [key: string]: unknown };
+              permissions: string[];
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/auth/password': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody: {
+        content: { 'application/json': { currentPassword: string; newPassword: string } };
+      };
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/auth/sessions': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { limit?: number; cursor?: string };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                id: string;
+                /** Format: date-time */
+                createdAt: string;
+                /** Format: date-time */
+                refreshedAt: string;
+                /** Format: date-time */
+                expiresAt: string;
+                address: string;
+                userAgent: string;
+                current: boolean;
+              }[];
+              next: string | null;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/auth/sessions/{id}': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: { query?: never; header?: never; path: { id: string }; cookie?: never };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/routes': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { limit?: number; cursor?: string };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                method: string;
+                path: string;
+                permission: string | null;
+                summary: string;
+                group: string;
+                handler: string;
+                rules: {
+                  /** @enum {string} */
+                  kind: 'authenticated' | 'permission' | 'roles' | 'claim' | 'custom';
+                  text: string;
+                }[];
+                roles: string[];
+              }[];
+              next: string | null;
+              other: { permission: string; roles: string[] }[];
+              stale: { permission: string; roles: string[] }[];
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/explain': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody: {
+        content: {
+          'application/json': {
+            username?: string;
+            roles?: string[];
+            claims?: { [key: string]: unknown };
+            route: string;
+          };
+        };
+      };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              allowed: boolean | null;
+              route: string;
+              steps: {
+                /** @enum {string} */
+                kind: 'authenticated' | 'permission' | 'roles' | 'claim' | 'custom';
+                rule: string;
+                /** @enum {string} */
+                outcome: 'passed' | 'failed' | 'needs_request';
+                detail: string;
+                via?: string[];
+                holders?: string[];
+                hint?: string;
+              }[];
+            };
+          };
+        };
+      };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/roles': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { limit?: number; cursor?: string; q?: string };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                name: string;
+                description: string;
+                inherits: string[];
+                permissions: string[];
+                etag: string;
+              }[];
+              next: string | null;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody: {
+        content: {
+          'application/json': {
+            description?: string;
+            inherits?: string[];
+            permissions?: string[];
+            name: string;
+          };
+        };
+      };
+      responses: {
+        201: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              name: string;
+              description: string;
+              inherits: string[];
+              permissions: string[];
+              etag: string;
+            };
+          };
+        };
+      };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/roles/{name}': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: { query?: never; header?: never; path: { name: string }; cookie?: never };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              name: string;
+              description: string;
+              inherits: string[];
+              permissions: string[];
+              etag: string;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: { query?: never; header?: never; path: { name: string }; cookie?: never };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch: {
+      parameters: { query?: never; header?: never; path: { name: string }; cookie?: never };
+      requestBody?: {
+        content: {
+          'application/json': {
+            description?: string;
+            inherits?: string[];
+            permissions?: string[];
+            name?: string;
+          };
+        };
+      };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              name: string;
+              description: string;
+              inherits: string[];
+              permissions: string[];
+              etag: string;
+            };
+          };
+        };
+      };
+    };
+    trace?: never;
+  };
+  '/admin/roles/{name}/usage': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: { query?: never; header?: never; path: { name: string }; cookie?: never };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': { users: number; affectedUsers: number; inheritedBy: string[] };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/roles/{name}/permissions': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put: {
+      parameters: { query?: never; header?: never; path: { name: string }; cookie?: never };
+      requestBody: { content: { 'application/json': { permissions: string[] } } };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              name: string;
+              description: string;
+              inherits: string[];
+              permissions: string[];
+              etag: string;
+            };
+          };
+        };
+      };
+    };
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch: {
+      parameters: { query?: never; header?: never; path: { name: string }; cookie?: never };
+      requestBody?: { content: { 'application/json': { grant?: string[]; revoke?: string[] } } };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              name: string;
+              description: string;
+              inherits: string[];
+              permissions: string[];
+              etag: string;
+            };
+          };
+        };
+      };
+    };
+    trace?: never;
+  };
+  '/admin/users': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { limit?: number; cursor?: string; q?: string; role?: string };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                id: string;
+                username: string;
+                roles: string[];
+                claims: { [key: string]: unknown };
+                disabled: boolean;
+              }[];
+              next: string | null;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody: {
+        content: {
+          'application/json': {
+            username: string;
+            password?: string;
+            passwordHash?: string;
+            roles?: string[];
+            claims?: { [key: string]: unknown };
+            disabled?: boolean;
+          };
+        };
+      };
+      responses: {
+        201: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              id: string;
+              username: string;
+              roles: string[];
+              claims: { [key: string]: unknown };
+              disabled: boolean;
+            };
+          };
+        };
+      };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/users/{id}': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: { query?: never; header?: never; path: { id: string }; cookie?: never };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              id: string;
+              username: string;
+              roles: string[];
+              claims: { [key: string]: unknown };
+              disabled: boolean;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: { query?: never; header?: never; path: { id: string }; cookie?: never };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch: {
+      parameters: { query?: never; header?: never; path: { id: string }; cookie?: never };
+      requestBody?: {
+        content: {
+          'application/json': {
+            username?: string;
+            password?: string;
+            passwordHash?: string;
+            roles?: string[];
+            claims?: { [key: string]: unknown };
+            disabled?: boolean;
+          };
+        };
+      };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              id: string;
+              username: string;
+              roles: string[];
+              claims: { [key: string]: unknown };
+              disabled: boolean;
+            };
+          };
+        };
+      };
+    };
+    trace?: never;
+  };
+  '/admin/users/{id}/roles': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put: {
+      parameters: { query?: never; header?: never; path: { id: string }; cookie?: never };
+      requestBody: { content: { 'application/json': { roles: string[] } } };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              id: string;
+              username: string;
+              roles: string[];
+              claims: { [key: string]: unknown };
+              disabled: boolean;
+            };
+          };
+        };
+      };
+    };
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/users/{id}/sessions': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { limit?: number; cursor?: string };
+        header?: never;
+        path: { id: string };
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                id: string;
+                /** Format: date-time */
+                createdAt: string;
+                /** Format: date-time */
+                refreshedAt: string;
+                /** Format: date-time */
+                expiresAt: string;
+                address: string;
+                userAgent: string;
+                current: boolean;
+              }[];
+              next: string | null;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: { query?: never; header?: never; path: { id: string }; cookie?: never };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/users/{id}/sessions/{sessionId}': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: {
+        query?: never;
+        header?: never;
+        path: { sessionId: string; id: string };
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/policy': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { format?: 'json' | 'yaml' };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              $schema?: string;
+              /** @enum {number} */
+              version: 1;
+              roles: {
+                [key: string]: {
+                  description?: string | null;
+                  inherits?: string[] | null;
+                  permissions?: string[] | null;
+                } | null;
+              };
+            };
+          };
+        };
+      };
+    };
+    put: {
+      parameters: {
+        query?: {
+          dryRun?: 'true' | 'false';
+          prune?: 'true' | 'false';
+          allowUnknown?: 'true' | 'false';
+        };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody: {
+        content: {
+          'application/json': {
+            $schema?: string;
+            /** @enum {number} */
+            version: 1;
+            roles: {
+              [key: string]: {
+                description?: string | null;
+                inherits?: string[] | null;
+                permissions?: string[] | null;
+              } | null;
+            };
+          };
+          'application/yaml': {
+            $schema?: string;
+            /** @enum {number} */
+            version: 1;
+            roles: {
+              [key: string]: {
+                description?: string | null;
+                inherits?: string[] | null;
+                permissions?: string[] | null;
+              } | null;
+            };
+          };
+        };
+      };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              changes: {
+                role: string;
+                /** @enum {string} */
+                action: 'create' | 'update' | 'delete';
+                description?: { before: string; after: string };
+                inherits: { added: string[]; removed: string[] };
+                permissions: { added: string[]; removed: string[] };
+              }[];
+            };
+          };
+        };
+      };
+    };
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody: {
+        content: {
+          'application/json': {
+            changes: { grant?: string[]; revoke?: string[]; role: string; etag?: string }[];
+          };
+        };
+      };
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              changes: {
+                role: string;
+                /** @enum {string} */
+                action: 'create' | 'update' | 'delete';
+                description?: { before: string; after: string };
+                inherits: { added: string[]; removed: string[] };
+                permissions: { added: string[]; removed: string[] };
+              }[];
+            };
+          };
+        };
+      };
+    };
+    trace?: never;
+  };
+  '/admin/audit': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: {
+          limit?: number;
+          cursor?: string;
+          actor?: string;
+          action?: string;
+          target?: string;
+          since?: string;
+          until?: string;
+        };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                id: string;
+                /** Format: date-time */
+                at: string;
+                actor: string;
+                actorId: string | null;
+                /** @enum {string} */
+                action:
+                  | 'role.create'
+                  | 'role.update'
+                  | 'role.delete'
+                  | 'user.create'
+                  | 'user.update'
+                  | 'user.delete'
+                  | 'user.password'
+                  | 'session.end'
+                  | 'session.reuse'
+                  | 'key.create'
+                  | 'key.delete';
+                target: string;
+                targetId: string | null;
+                before: { [key: string]: unknown } | null;
+                after: { [key: string]: unknown } | null;
+              }[];
+              next: string | null;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/keys': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get: {
+      parameters: {
+        query?: { limit?: number; cursor?: string };
+        header?: never;
+        path?: never;
+        cookie?: never;
+      };
+      requestBody?: never;
+      responses: {
+        200: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              items: {
+                kid: string;
+                /** @enum {string} */
+                algorithm:
+                  | 'HS256'
+                  | 'HS384'
+                  | 'HS512'
+                  | 'RS256'
+                  | 'RS384'
+                  | 'RS512'
+                  | 'PS256'
+                  | 'PS384'
+                  | 'PS512'
+                  | 'ES256'
+                  | 'ES384'
+                  | 'ES512';
+                /** @enum {string} */
+                status: 'pending' | 'active' | 'retiring';
+                /** @enum {string} */
+                source: 'generated' | 'configured';
+                /** Format: date-time */
+                createdAt: string;
+                /** Format: date-time */
+                activatesAt: string;
+                /** Format: date-time */
+                retiresAt: string | null;
+              }[];
+              next: string | null;
+            };
+          };
+        };
+      };
+    };
+    put?: never;
+    post?: never;
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/keys/rotate': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post: {
+      parameters: { query?: never; header?: never; path?: never; cookie?: never };
+      requestBody?: {
+        content: {
+          'application/json': {
+            /** @default 60 */
+            activateIn?: number;
+          };
+        };
+      };
+      responses: {
+        201: {
+          headers: { [name: string]: unknown };
+          content: {
+            'application/json': {
+              kid: string;
+              /** @enum {string} */
+              algorithm:
+                | 'HS256'
+                | 'HS384'
+                | 'HS512'
+                | 'RS256'
+                | 'RS384'
+                | 'RS512'
+                | 'PS256'
+                | 'PS384'
+                | 'PS512'
+                | 'ES256'
+                | 'ES384'
+                | 'ES512';
+              /** @enum {string} */
+              status: 'pending' | 'active' | 'retiring';
+              /** @enum {string} */
+              source: 'generated' | 'configured';
+              /** Format: date-time */
+              createdAt: string;
+              /** Format: date-time */
+              activatesAt: string;
+              /** Format: date-time */
+              retiresAt: string | null;
+            };
+          };
+        };
+      };
+    };
+    delete?: never;
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+  '/admin/keys/{kid}': {
+    parameters: { query?: never; header?: never; path?: never; cookie?: never };
+    get?: never;
+    put?: never;
+    post?: never;
+    delete: {
+      parameters: { query?: never; header?: never; path: { kid: string }; cookie?: never };
+      requestBody?: never;
+      responses: { 204: { headers: { [name: string]: unknown }; content?: never } };
+    };
+    options?: never;
+    head?: never;
+    patch?: never;
+    trace?: never;
+  };
+}
+export type webhooks = Record<string, never>;
+export interface components {
+  schemas: {
+    Problem: {
+      type: string;
+      title: string;
+      status: number;
+      code: string;
+      detail: string;
+      errors?: { field: string; message: string; line?: number }[];
+    };
+  };
+  responses: never;
+  parameters: never;
+  requestBodies: never;
+  headers: never;
+  pathItems: never;
+}
+export type $defs = Record<string, never>;
+export type operations = Record<string, never>;

@@ -1,0 +1,94 @@
+import { type ReactNode, useState } from 'react';
+import { useAction } from '../api/cache';
+import { auth, ok } from '../api/client';
+import { ActionButton } from '../ui/dialog';
+import { Form, NewPasswordField, TextField } from '../ui/form';
+import { Tags } from '../ui/labels';
+import { ErrorNotice, Notice } from '../ui/notice';
+import { Screen, Section } from '../ui/screen';
+import { toast } from '../ui/toast';
+import { useCaller } from './caller';
+import { LoginList } from './login-list';
+
+const BLANK = { currentPassword: '', newPassword: '', repeated: '' };
+
+function PasswordForm(): ReactNode {
+  const [values, setValues] = useState(BLANK);
+  const bind = (name: keyof typeof BLANK): { value: string; onChange: (text: string) => void } => ({
+    value: values[name],
+    onChange: (text) => setValues({ ...values, [name]: text }),
+  });
+  const change = useAction(async () => {
+    const { repeated, ...body } = values;
+    if (repeated !== body.newPassword) throw new Error('The two new passwords differ.');
+    await ok(auth.POST('/password', { body }));
+    setValues(BLANK);
+    toast('Your password has changed, and your other logins have ended.');
+  });
+  return (
+    <Form className="stack" onSubmit={change.mutate}>
+      <TextField
+        label="Current password"
+        type="password"
+        autoComplete="current-password"
+        required
+        {...bind('currentPassword')}
+      />
+      <NewPasswordField label="New password" {...bind('newPassword')} />
+      <TextField
+        label="Repeat the new password"
+        type="password"
+        autoComplete="new-password"
+        required
+        {...bind('repeated')}
+      />
+      <ErrorNotice error={change.error} />
+      <div>
+        <button className="primary" disabled={change.isPending}>
+          Change password
+        </button>
+      </div>
+    </Form>
+  );
+}
+
+export function AccountScreen({ isOnlyScreen }: { isOnlyScreen: boolean }): ReactNode {
+  const { me } = useCaller();
+  const endAll = (
+    <ActionButton
+      label="End all"
+      title="End all your logins?"
+      verb="End all logins"
+      danger
+      run={() => ok(auth.DELETE('/sessions'))}
+    >
+      <p>You are signed out everywhere, here too.</p>
+    </ActionButton>
+  );
+  return (
+    <Screen title="Your account" lead={`Signed in as ${me.username}.`}>
+      {isOnlyScreen && (
+        <Notice title="You have no admin rights here">
+          <p>You can change your password and end your logins. For anything else, ask an admin.</p>
+        </Notice>
+      )}
+      <div className="columns">
+        <Section title="Password" className="card">
+          <PasswordForm />
+        </Section>
+        <div className="stack">
+          <Section title="Roles" className="card">
+            <Tags names={me.roles} limit={Infinity} />
+          </Section>
+          <Section title="Logins" className="card" action={endAll}>
+            <LoginList
+              userId={me.id}
+              read={(cursor) => ok(auth.GET('/sessions', { params: { query: { cursor } } }))}
+              end={(id) => ok(auth.DELETE('/sessions/{id}', { params: { path: { id } } }))}
+            />
+          </Section>
+        </div>
+      </div>
+    </Screen>
+  );
+}

@@ -1,0 +1,17 @@
+export interface ListChange {
+  added: string[];
+  removed: string[];
+}
+
+export function listChange(before: readonly string[], after: readonly string[]): ListChange {
+  const [had, has] = [new Set(before), new Set(after)];
+  return {
+    added: after.filter((each) => !had.has(each)),
+    removed: before.filter((each) => !has.has(each)),
+  };
+}
+
+export function differ(before: readonly string[], after: readonly string[]): boolean {
+  const { added, removed } = listChange(before, after);
+  return added.length + removed.length > 0;
+}

@@ -1,0 +1,38 @@
+import { type ReactNode, useState } from 'react';
+import { admin, ok } from '../api/client';
+import { RolePicker } from '../roles/role-picker';
+import { ActionDialog } from '../ui/dialog';
+import { NewPasswordField, TextField } from '../ui/form';
+import { type ClaimRow, claimsOfRows } from './claims';
+import { ClaimsEditor } from './claims-editor';
+
+export function NewUserDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const [username, setUsername] = useState('');
+  const [password, setPassword] = useState('');
+  const [roles, setRoles] = useState<string[]>([]);
+  const [claims, setClaims] = useState<ClaimRow[]>([]);
+  const create = async (): Promise<void> => {
+    const body = { username, password, roles, claims: claimsOfRows(claims) };
+    await ok(admin.POST('/users', { body }));
+  };
+  return (
+    <ActionDialog
+      title="New user"
+      verb="Create user"
+      done="The user is created."
+      run={create}
+      onClose={onClose}
+    >
+      <TextField
+        label="User name"
+        value={username}
+        onChange={setUsername}
+        maxLength={128}
+        required
+      />
+      <NewPasswordField label="Password" value={password} onChange={setPassword} />
+      <RolePicker label="Roles" value={roles} onChange={setRoles} />
+      <ClaimsEditor rows={claims} onChange={setClaims} />
+    </ActionDialog>
+  );
+}

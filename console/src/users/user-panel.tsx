@@ -1,0 +1,87 @@
+import { type ReactNode, useEffect, useRef } from 'react';
+import { admin, ok } from '../api/client';
+import type { User } from '../api/types';
+import { useCaller } from '../session/caller';
+import { LoginList } from '../session/login-list';
+import { hrefOf } from '../ui/address';
+import { ActionButton } from '../ui/dialog';
+import { Icon } from '../ui/icon';
+import { Section } from '../ui/screen';
+import { AccessForm } from './access-form';
+import { AccountActions } from './account-actions';
+
+function Logins({ user: { id, username } }: { user: User }): ReactNode {
+  const caller = useCaller();
+  const path = { id };
+  const endAll = caller.can('DELETE /users/{id}/sessions') && (
+    <ActionButton
+      label="End all"
+      title={`End all logins of ${username}?`}
+      verb="End all logins"
+      danger
+      done="The logins have ended."
+      run={() => ok(admin.DELETE('/users/{id}/sessions', { params: { path } }))}
+    >
+      <p>They are signed out everywhere at once, and may log in again.</p>
+    </ActionButton>
+  );
+  const end = (sessionId: string): Promise<unknown> =>
+    ok(admin.DELETE('/users/{id}/sessions/{sessionId}', { params: { path: { id, sessionId } } }));
+  const list = caller.can('GET /users/{id}/sessions') && (
+    <LoginList
+      userId={id}
+      read={(cursor) =>
+        ok(admin.GET('/users/{id}/sessions', { params: { path, query: { cursor } } }))
+      }
+      end={caller.can('DELETE /users/{id}/sessions/{sessionId}') ? end : undefined}
+    />
+  );
+  if (!endAll && !list) return null;
+  return (
+    <Section title="Logins" action={endAll}>
+      {list}
+    </Section>
+  );
+}
+
+interface Props {
+  user: User;
+  onSaved: (user: User) => void;
+  onClose: () => void;
+}
+
+export function UserPanel({ user, onSaved, onClose }: Props): ReactNode {
+  const caller = useCaller();
+  const ref = useRef<HTMLElement>(null);
+  useEffect(() => {
+    const opener = document.activeElement;
+    ref.current?.focus();
+    return () => {
+      if (opener instanceof HTMLElement && document.activeElement === document.body) opener.focus();
+    };
+  }, []);
+  return (
+    <section ref={ref} className="card panel" aria-label={`User ${user.username}`} tabIndex={-1}>
+      <div className="heading">
+        <div className="grow">
+          <h2>
+            {user.username} {user.disabled && <span className="tag bad">Disabled</span>}
+          </h2>
+          <p className="links small">
+            <code className="muted">{user.id}</code>
+            {caller.can('POST /explain') && (
+              <a href={hrefOf('explain', { username: user.username })}>Explain</a>
+            )}
+            {caller.can('GET /audit') && <a href={hrefOf('audit', { target: user.id })}>History</a>}
+          </p>
+        </div>
+        <button className="quiet" aria-label="Close" onClick={onClose}>
+          <Icon name="cross" />
+        </button>
+      </div>
+      <AccessForm user={user} onSaved={onSaved} />
+      <Logins user={user} />
+      <AccountActions user={user} onSaved={onSaved} onDeleted={onClose} />
+    </section>
+  );
+}

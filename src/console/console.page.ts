@@ -1,0 +1,29 @@
+import { posix } from 'node:path';
+
+/** Paths as the router has them, with the global prefix. */
+export interface ConsolePaths {
+  page: string;
+  assets: string;
+  auth: string;
+  admin: string;
+}
+
+function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/**
+ * Fills in where things are mounted. The addresses are relative, so that they also hold where the
+ * prefix has a parameter, as `/:tenant/console` does.
+ */
+export function renderPage(template: string, paths: ConsolePaths, trailingSlash: boolean): string {
+  const folder = trailingSlash ? paths.page : posix.dirname(paths.page);
+  const addressOf = (path: string): string => escapeHtml(`./${posix.relative(folder, path)}`);
+  const values: Record<string, string> = {
+    './assets': addressOf(paths.assets),
+    '{{auth}}': addressOf(paths.auth),
+    '{{admin}}': addressOf(paths.admin),
+    '{{adminRoute}}': escapeHtml(paths.admin),
+  };
+  return template.replace(/\.\/assets|\{\{\w+\}\}/g, (name) => values[name] ?? name);
+}
