@@ -58,7 +58,7 @@ export function Shell(): ReactNode {
           </button>
         </nav>
       </header>
-      <main>
+      <main key={current}>
         <ErrorNotice error={signOut.error} title="You are still signed in" />
         {screen ? (
           <screen.View />
@@ -69,8 +69,8 @@ export function Shell(): ReactNode {
             It does not exist, or none of your roles may use it.
           </Empty>
         )}
-        <Toast />
       </main>
+      <Toast />
     </div>
   );
 }

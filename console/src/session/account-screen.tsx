@@ -12,7 +12,7 @@ import { LoginList } from './login-list';
 
 const BLANK = { currentPassword: '', newPassword: '', repeated: '' };
 
-function PasswordForm(): ReactNode {
+function PasswordForm({ username }: { username: string }): ReactNode {
   const [values, setValues] = useState(BLANK);
   const bind = (name: keyof typeof BLANK): { value: string; onChange: (text: string) => void } => ({
     value: values[name],
@@ -27,6 +27,8 @@ function PasswordForm(): ReactNode {
   });
   return (
     <Form className="stack" onSubmit={change.mutate}>
+      {/* Tells a password manager whose password this is. */}
+      <input hidden readOnly autoComplete="username" value={username} />
       <TextField
         label="Current password"
         type="password"
@@ -74,7 +76,7 @@ export function AccountScreen({ isOnlyScreen }: { isOnlyScreen: boolean }): Reac
       )}
       <div className="columns">
         <Section title="Password" className="card">
-          <PasswordForm />
+          <PasswordForm username={me.username} />
         </Section>
         <div className="stack">
           <Section title="Roles" className="card">

@@ -31,7 +31,7 @@ export function ErrorNotice({ error, ...rest }: ErrorProps): ReactNode {
       {faults.length === 0 && <p>{error.message}</p>}
       {faults.map(({ field, line, message }, index) => (
         <p key={index}>
-          <code>{line === undefined ? field : `Line ${line}`}</code> {message}
+          <code>{line === undefined ? field : `Line ${line}`}:</code> {message}
         </p>
       ))}
     </Notice>

@@ -55,7 +55,8 @@ export function UserPanel({ user, onSaved, onClose }: Props): ReactNode {
   const ref = useRef<HTMLElement>(null);
   useEffect(() => {
     const opener = document.activeElement;
-    ref.current?.focus();
+    ref.current?.focus({ preventScroll: true });
+    ref.current?.scrollIntoView({ block: 'nearest' });
     return () => {
       if (opener instanceof HTMLElement && document.activeElement === document.body) opener.focus();
     };
