@@ -3,11 +3,13 @@ import unhomoglyph from 'unhomoglyph';
 // The keys made here are stored. A change to them, or to the pinned confusables data, needs a
 // migration that computes the stored keys again.
 
-const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
+const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\ufff9-\ufffb]/gu;
+/** The empty Braille cell and the null note head are drawn as spaces without being any. */
+const BLANKS = /[\s\u2800\u{1d159}]+/gu;
 const NOT_ASCII = /[^\0-\x7f]/gu;
 
 function plain(name: string): string {
-  return name.replace(INVISIBLE, '').normalize('NFKC').replace(/\s+/g, ' ').trim().normalize('NFD');
+  return name.replace(INVISIBLE, '').normalize('NFKC').replace(BLANKS, ' ').trim().normalize('NFD');
 }
 
 function foldCase(name: string): string {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { audit } from '../audit/audit.js';
-import type { Principal } from '../authorization/principal.js';
+import { ADMIN_ROLE, type Principal } from '../authorization/principal.js';
+import { ConfigurationError } from '../common/configuration.error.js';
 import { ProblemException } from '../common/problem.exception.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { AccessWriter } from '../sync/access.writer.js';
@@ -29,14 +30,23 @@ function wrongPassword(): ProblemException {
 /** What people do to their own accounts. */
 @Injectable()
 export class AccountService {
+  private readonly newcomerRoles: readonly string[];
+
   constructor(
     private readonly writer: AccessWriter,
     private readonly passwords: PasswordChecker,
     private readonly hasher: PasswordHasher,
     private readonly throttle: Throttle,
     private readonly users: UsersService,
-    private readonly settings: AuthSettings,
-  ) {}
+    settings: AuthSettings,
+  ) {
+    const { registration } = settings.options;
+    this.newcomerRoles = (typeof registration === 'object' && registration.roles) || [];
+    if (this.newcomerRoles.includes(ADMIN_ROLE)) {
+      const fault = 'has "admin", which would let anyone become an admin. Name another role.';
+      throw new ConfigurationError(fault, 'registration.roles');
+    }
+  }
 
   async changePassword(
     caller: Principal,
@@ -62,9 +72,7 @@ export class AccountService {
   }
 
   async register(given: { username: string; password: string }, client: Client): Promise<User> {
-    const { registration } = this.settings.options;
     await this.throttle.countRegistration(identifyClient(client));
-    const roles = typeof registration === 'object' ? [...(registration.roles ?? [])] : [];
-    return this.users.create('system', { ...given, roles });
+    return this.users.create('system', { ...given, roles: [...this.newcomerRoles] });
   }
 }

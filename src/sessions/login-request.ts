@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { stringifySetCookie } from 'cookie';
 import { ACCESS_COOKIE, REFRESH_COOKIE } from '../authentication/cookies.js';
 import { type HttpRequest, pathOf } from '../http/http-request.js';
@@ -12,11 +13,12 @@ export function clientOf({ ip, headers }: HttpRequest): Client {
   return { address: ip, userAgent: headers['user-agent'] };
 }
 
-/** RFC 7617. */
+/** RFC 7617, which leaves the encoding open: some clients send UTF-8 and others Latin-1. */
 export function basicCredentials({ headers }: HttpRequest): object | undefined {
   const [, encoded] = /^basic +(\S+)$/i.exec(headers.authorization ?? '') ?? [];
   if (encoded === undefined) return undefined;
-  const [username, ...rest] = Buffer.from(encoded, 'base64').toString().split(':');
+  const bytes = Buffer.from(encoded, 'base64');
+  const [username, ...rest] = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').split(':');
   return { username, password: rest.join(':') };
 }
 
@@ -29,7 +31,7 @@ export function loginCookies(
   const secure = request.protocol === 'https' || !!request.headers.origin?.startsWith('https:');
   const shared = { httpOnly: true, secure };
   // The refresh token goes only to the routes beside this one.
-  const path = pathOf(request).replace(/\/[^/]+\/?$/, '') || '/';
+  const [, path = '/'] = /^(\/[\w./%~-]+)\/[^/]+\/?$/.exec(pathOf(request)) ?? [];
   const access = { name: ACCESS_COOKIE, path: '/', maxAge: tokens?.expires_in ?? 0 };
   const refresh = { name: REFRESH_COOKIE, path, maxAge: Math.ceil(refreshSeconds) };
   return {

@@ -96,10 +96,14 @@ export class LoginController {
     @CurrentUser() user: Principal | undefined,
   ): Promise<Reply> {
     // With an explicit credential, a browser's cookies belong to another login and are left alone.
-    const explicit = body.refresh_token ?? /^bearer /i.exec(request.headers.authorization ?? '');
-    const refreshToken = body.refresh_token ?? (explicit ? undefined : this.refreshCookie(request));
-    if (refreshToken) await this.sessions.logout(refreshToken);
-    else {
+    const hasBearer = /^bearer /i.test(request.headers.authorization ?? '');
+    const explicit = hasBearer || body.refresh_token !== undefined;
+    const refreshToken = explicit ? body.refresh_token : this.refreshCookie(request);
+    if (refreshToken) {
+      await this.sessions.logout(refreshToken);
+      // A wrong refresh token is no error, so it must not leave the access token's login standing.
+      if (user?.sessionId && (hasBearer || !explicit)) await this.sessions.logout(user);
+    } else {
       // The route is open, so the guard passed over a bad token. Asking again gives the reason.
       const caller = user ?? (await this.guard.identify(request));
       localId(caller);

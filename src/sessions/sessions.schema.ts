@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { text } from '../common/validation.js';
+import { MAX_TOKEN_LENGTH } from '../tokens/token-form.js';
 import { EXAMPLE_ID, password, username } from '../users/users.schema.js';
 
 const EXAMPLE_REFRESH = 'the-refresh_token-that-the-login-answered';
-const refreshToken = text(1, 256);
+/** Long enough that an access token sent by mistake gets the 401 of any wrong refresh token. */
+export const refreshTokenText = text(1, MAX_TOKEN_LENGTH);
 
 /** Any name may be tried: one that could not exist gets the same answer as one that does not. */
 export const credentials = z.strictObject({ username: text(1, 1024), password: password.min(1) });
@@ -14,7 +16,7 @@ export const loginBody = credentials
   .meta({ example: { username: 'admin', password: 'your password' } });
 
 export const refreshBody = z
-  .strictObject({ refresh_token: refreshToken.optional() })
+  .strictObject({ refresh_token: refreshTokenText.optional() })
   .meta({ example: { refresh_token: EXAMPLE_REFRESH } });
 
 export const logoutBody = refreshBody.meta({ example: {} });

@@ -6,29 +6,31 @@ import { type Page, type PageQuery, pageQuery, readCursor, toPage } from '../com
 import { notFound, ProblemException } from '../common/problem.exception.js';
 import { validate } from '../common/validation.js';
 import { Database } from '../database/database.js';
-import type { Sql } from '../database/sql.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { Authority } from '../permissions/authority.js';
 import { AccessWriter } from '../sync/access.writer.js';
 import { endLogins, readUser } from '../users/user.store.js';
-import { idParam, type User } from '../users/users.schema.js';
+import { idParam } from '../users/users.schema.js';
 import { readChangeable } from '../users/users.service.js';
 import { type Client, type IssueOptions, identifyClient } from './client.js';
 import { PasswordChecker } from './password.checker.js';
-import { hashOfToken, SessionStore } from './session.store.js';
-import { credentials, type Session, type Tokens } from './sessions.schema.js';
+import {
+  deleteSession,
+  type Owner,
+  positionOf,
+  readSessions,
+  sessionOf,
+} from './session.queries.js';
+import { SessionStore } from './session.store.js';
+import { credentials, refreshTokenText, type Session, type Tokens } from './sessions.schema.js';
 import { invalidRefreshToken, TokenIssuer } from './token.issuer.js';
-
-type Owner = Pick<User, 'id' | 'username'>;
 
 function ended(user: Owner, sessions: string[]): Omit<AuditEntry, 'action'> {
   return { target: user.username, targetId: user.id, before: { sessions } };
 }
 
-function deleteSession(sql: Sql, sessionId: string): Promise<Owner | undefined> {
-  return sql.row`
-    DELETE FROM authz.sessions s USING authz.users u
-    WHERE s.id = ${sessionId} AND u.id = s.user_id RETURNING u.id, u.username`;
+function checked(refreshToken: string): string {
+  return validate(refreshTokenText, refreshToken, 'refresh_token');
 }
 
 /** Logins: starting, refreshing, listing and ending them. */
@@ -72,7 +74,7 @@ export class SessionsService {
 
   /** Rotates the refresh token. Reuse after the grace ends that login, access tokens included. */
   async refresh(refreshToken: string, options: IssueOptions = {}): Promise<Tokens> {
-    const rotation = await this.store.rotate(refreshToken);
+    const rotation = await this.store.rotate(checked(refreshToken));
     if (rotation.outcome === 'renewed') return this.issuer.issue(rotation, options);
     if (rotation.outcome === 'invalid') throw invalidRefreshToken();
     await this.writer.write(async (sql) => {
@@ -90,7 +92,9 @@ export class SessionsService {
   /** Ends the login of a principal or of a refresh token. One that has ended already is no error. */
   async logout(credential: Principal | string): Promise<void> {
     const sessionId =
-      credential instanceof Principal ? credential.sessionId : await this.sessionOf(credential);
+      credential instanceof Principal
+        ? credential.sessionId
+        : await this.database.run((sql) => sessionOf(sql, checked(credential)));
     if (!sessionId) return this.writer.settle();
     await this.writer.write(async (sql) => {
       const owner = await deleteSession(sql, sessionId);
@@ -106,18 +110,9 @@ export class SessionsService {
     const before = readCursor(cursor);
     const rows = await this.database.snapshot(async (sql) => {
       const { id } = await readUser(sql, validate(idParam, userId, 'id'));
-      return sql.rows<Session>`
-        SELECT id, created_at AS "createdAt", refreshed_at AS "refreshedAt", "expiresAt", address,
-          user_agent AS "userAgent"
-        FROM authz.sessions, LATERAL (SELECT
-          least(expires_at, greatest(idle_until,
-            refreshed_at + make_interval(secs => ${this.settings.accessTokenTtl}))) AS "expiresAt",
-          (to_char(created_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') || id)
-            COLLATE "C" AS position) derived
-        WHERE user_id = ${id} AND "expiresAt" > now() AND (position < ${before}) IS NOT FALSE
-        ORDER BY position DESC LIMIT ${limit + 1}`;
+      return readSessions(sql, id, this.settings.accessTokenTtl, before, limit + 1);
     });
-    return toPage(rows, limit, (row) => row.createdAt.toISOString() + row.id);
+    return toPage(rows, limit, positionOf);
   }
 
   /** Ends one login of a user or, without `sessionId`, all of them. */
@@ -135,13 +130,5 @@ export class SessionsService {
       if (sessions.length === 0) return;
       await audit(sql, caller, { action: 'session.end', ...ended(user, sessions.slice(0, 100)) });
     });
-  }
-
-  private async sessionOf(refreshToken: string): Promise<string | undefined> {
-    const row = await this.database.run(
-      (sql) => sql.row<{ id: string }>`
-        SELECT session_id AS id FROM authz.refresh_tokens WHERE hash = ${hashOfToken(refreshToken)}`,
-    );
-    return row?.id;
   }
 }

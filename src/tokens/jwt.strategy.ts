@@ -39,7 +39,8 @@ export class JwtStrategy extends PassportStrategy(Strategy, NAME) {
   isSignedBy(token: string, key: KeyObject): Promise<boolean> {
     return new Promise((resolve) => {
       const done = (error: unknown, payload: unknown): void => resolve(!error && Boolean(payload));
-      const authenticate = passport.authenticate(NAME, { session: false }, done) as Authenticate;
+      // By object, not by name: a host's @nestjs/passport may have another copy of the registry.
+      const authenticate = passport.authenticate(this, { session: false }, done) as Authenticate;
       authenticate({ token, key }, {}, () => resolve(false));
     });
   }

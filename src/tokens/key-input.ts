@@ -5,11 +5,10 @@ import {
   type JsonWebKey,
   type KeyObject,
 } from 'node:crypto';
-import { readFileSync, statSync } from 'node:fs';
 import { types } from 'node:util';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { decodeText } from '../common/decode-text.js';
 import type { KeyInput } from '../options/auth.options.js';
+import { readKeyFile } from './key-file.js';
 
 export interface ReadKey {
   key: KeyObject;
@@ -18,17 +17,8 @@ export interface ReadKey {
   kid?: string;
 }
 
-const MAX_FILE_BYTES = 64 * 1024;
+const MIN_DIRECT_KEY_BYTES = 32;
 const PEM = /-----BEGIN ([A-Z0-9 ]+)-----([^]*?)-----END \1-----/g;
-
-function fileText(path: string): string | undefined {
-  try {
-    if (!statSync(path).isFile() || statSync(path).size > MAX_FILE_BYTES) return undefined;
-  } catch {
-    return undefined;
-  }
-  return decodeText(readFileSync(path)).trim();
-}
 
 /** Writes each block again, whatever became of its line breaks on the way through a shell. */
 function fromPem(text: string): KeyObject {
@@ -37,7 +27,11 @@ function fromPem(text: string): KeyObject {
     return `-----BEGIN ${label}-----\n${lines.join('\n')}\n-----END ${label}-----\n`;
   });
   const pem = blocks.join('');
-  return pem.includes('PRIVATE KEY') ? createPrivateKey(pem) : createPublicKey(pem);
+  if (!pem.includes('PRIVATE KEY')) return createPublicKey(pem);
+  const key = createPrivateKey(pem);
+  const shown = blocks.find((block) => block.includes('PUBLIC KEY'));
+  if (shown && !createPublicKey(shown).equals(createPublicKey(key))) throw new Error('no pair');
+  return key;
 }
 
 export function fromJwk(jwk: JsonWebKey): ReadKey {
@@ -51,46 +45,52 @@ export function fromJwk(jwk: JsonWebKey): ReadKey {
   return { key, alg: named(jwk.alg), kid: named(jwk.kid) };
 }
 
-function fromText(given: string): ReadKey {
-  const text = fileText(given) ?? given;
+function fromContent(content: string | Uint8Array): ReadKey {
+  const bytes = Buffer.from(content);
+  const text = bytes.toString();
   for (const form of [text, Buffer.from(text, 'base64').toString()]) {
     if (form.includes('-----BEGIN')) return { key: fromPem(form) };
-    if (/^\s*\{[^]*"kty"/.test(form)) return fromJwk(JSON.parse(form) as JsonWebKey);
+    if (/^\s*\{[^]*"kty"/.test(form)) return fromJwk(JSON.parse(form.trim()) as JsonWebKey);
   }
-  // A mistyped path must not become a secret that anyone could guess.
-  if (text === given && /^(\.{0,2}\/|[A-Z]:\\)?[\w./\\ -]+\.(pem|key|jwk|json|txt)$/.test(text)) {
-    throw new Error('no such file');
-  }
-  return { key: createSecretKey(Buffer.from(text)) };
+  return { key: createSecretKey(bytes) };
 }
 
 /** Reads a key in any form that `KeyInput` lists. No error repeats any part of the input. */
 export function readKey(input: KeyInput, option: string): ReadKey {
   try {
     if (types.isKeyObject(input)) return { key: input };
-    if (typeof input === 'string') return fromText(input);
-    if (!types.isUint8Array(input)) return fromJwk(input);
-    const text = Buffer.from(input).toString();
-    return /-----BEGIN|"kty"/.test(text) ? fromText(text) : { key: createSecretKey(input) };
+    if (typeof input === 'string') return fromContent(readKeyFile(input) ?? input);
+    return types.isUint8Array(input) ? fromContent(input) : fromJwk(input);
   } catch {
     throw new ConfigurationError(
-      'is not a key that can be read: it may be cut off or have a passphrase, or its file may ' +
-        'be missing. Give a whole PEM, a JWK, or the path of a file with one.',
+      'is not a key that can be read: it may be cut off, have a passphrase or halves that do not ' +
+        'match, or its file may be missing. Give a whole PEM, a JWK, or the path of a file with one.',
       option,
     );
   }
 }
 
-/** A JWE key of one of `sizes` bytes, written as text or in base64. */
-export function readEncryptionKey(input: KeyInput, option: string, sizes: number[]): Uint8Array {
+/** The bytes that a JWE key may stand for: those of its text, then those of it as base64. */
+function readings(input: KeyInput, option: string): Uint8Array[] {
   const { key } = readKey(input, option);
   const bytes = key.type === 'secret' ? key.export() : Buffer.alloc(0);
   const text = bytes.toString();
   const decoded = /^[\w+/-]+={0,2}$/.test(text) ? [Buffer.from(text, 'base64')] : [];
-  const fitting = [bytes, ...decoded].find((each) => sizes.includes(each.length));
-  if (fitting) return new Uint8Array(fitting);
-  throw new ConfigurationError(
-    `must be ${sizes.join(' or ')} bytes, as text or base64. Make one with: openssl rand -base64 32`,
-    option,
+  return [bytes, ...decoded].map((each) => new Uint8Array(each));
+}
+
+export function readEncryptionKey(input: KeyInput, option: string): Uint8Array {
+  const key = readings(input, option).find(({ length }) => length === MIN_DIRECT_KEY_BYTES);
+  if (key) return key;
+  const fault = 'must be 32 bytes, as text or base64. Make one with: openssl rand -base64 32';
+  throw new ConfigurationError(fault, option);
+}
+
+/** Another issuer's JWE key. Where text could also be base64, both readings are tried on a token. */
+export function readDecryptionKeys(input: KeyInput, option: string): Uint8Array[] {
+  const keys = readings(input, option).filter(
+    ({ length }) => length === 16 || length >= MIN_DIRECT_KEY_BYTES,
   );
+  if (keys.length > 0) return keys;
+  throw new ConfigurationError('must be 16 bytes, or 32 or more, as text or base64.', option);
 }

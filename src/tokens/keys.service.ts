@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { audit } from '../audit/audit.js';
 import type { Actor } from '../authorization/principal.js';
-import { ConfigurationError } from '../common/configuration.error.js';
 import { notFound, ProblemException, unavailable } from '../common/problem.exception.js';
 import { quote } from '../common/text.js';
 import { Database } from '../database/database.js';
@@ -10,18 +9,14 @@ import { AuthSettings } from '../options/auth.settings.js';
 import { AccessWriter } from '../sync/access.writer.js';
 import { generateSigningKey } from './algorithms.js';
 import { KeyRing } from './key-ring.js';
-import { seal, unseal } from './key-seal.js';
+import { describeKey, insertKey, openStoredKeys, readKeys } from './key.store.js';
 import type { KeyInfo } from './keys.schema.js';
-import { keyId, OwnKeys, type SigningKey, verifyingHalf } from './own-keys.js';
+import { keyId, OwnKeys, type SigningKey } from './own-keys.js';
 import { SigningKeyEntity, type SigningKeyRow } from './signing-key.entity.js';
 
 /** How long a replica may go on signing after it last said that it does. It says so each minute. */
 const SIGNING_NOTICE_SECONDS = 180;
 const MAX_KEYS = 100;
-
-function readRows(sql: Sql): Promise<SigningKeyRow[]> {
-  return sql.entities.find(SigningKeyEntity, { order: { createdAt: 'DESC' } });
-}
 
 /** The life of the signing keys: created, rotated, retired and deleted. */
 @Injectable()
@@ -36,31 +31,13 @@ export class KeysService {
 
   /** At the start: proves the secret before anything is written, and sees that a key exists. */
   async provision(): Promise<void> {
-    const { secret = '', previousSecret } = this.settings.options;
-    const spare = this.ring.choose(await this.database.run(readRows))
+    const spare = this.ring.choose(await this.database.run(readKeys))
       ? undefined
       : await this.next();
     await this.database.transaction(async (sql) => {
       await sql.rows`SELECT FROM authz.revision FOR UPDATE`;
-      const rows = await readRows(sql);
-      for (const { kid, sealed } of rows) {
-        const current = await unseal(sealed, secret);
-        const key = current ?? (await unseal(sealed, previousSecret));
-        if (!key) {
-          throw new ConfigurationError(
-            'does not open the stored signing keys; nothing was changed. Use the secret that ' +
-              'they were stored with, or give that one as the previous secret to change it.',
-            'secret',
-          );
-        }
-        const { signing } = this.own;
-        if (kid === signing?.kid && !verifyingHalf(key).equals(verifyingHalf(signing.key))) {
-          const fault = `has the kid ${quote(kid)} of another stored key. Give it a new kid.`;
-          throw new ConfigurationError(fault, 'tokens.signingKey');
-        }
-        if (current) continue;
-        await sql.entities.update(SigningKeyEntity, { kid }, { sealed: await seal(key, secret) });
-      }
+      const rows = await readKeys(sql);
+      await openStoredKeys(sql, rows, this.settings.options, this.own.signing);
       if (!this.ring.choose(rows)) await this.add(sql, 'system', spare ?? (await this.next()), 0);
       await this.keepCurrent(sql);
     });
@@ -71,7 +48,7 @@ export class KeysService {
     if (!this.ring.signing() && !this.own.signing) {
       const key = await this.next();
       await this.writer.write(async (sql) => {
-        if (!this.ring.choose(await readRows(sql))) await this.add(sql, 'system', key, 0);
+        if (!this.ring.choose(await readKeys(sql))) await this.add(sql, 'system', key, 0);
       });
     }
     const key = this.ring.signing();
@@ -80,7 +57,7 @@ export class KeysService {
   }
 
   async list(): Promise<KeyInfo[]> {
-    return this.describe(await this.database.run(readRows));
+    return this.describe(await this.database.run(readKeys));
   }
 
   /** Adds a key that is published now and signs after `activateIn` seconds. */
@@ -93,7 +70,7 @@ export class KeysService {
         throw new ProblemException(409, 'too_many_keys', detail);
       }
       await this.add(sql, actor, key, activateIn);
-      return this.describe(await readRows(sql)).find(({ kid }) => kid === key.kid);
+      return this.describe(await readKeys(sql)).find(({ kid }) => kid === key.kid);
     });
   }
 
@@ -102,7 +79,7 @@ export class KeysService {
     if (kid === this.own.signing?.kid) throw configuredKey();
     const spare = await this.next();
     await this.writer.write(async (sql) => {
-      const before = this.describe(await readRows(sql)).find((key) => key.kid === kid);
+      const before = this.describe(await readKeys(sql)).find((key) => key.kid === kid);
       if (!before) throw notFound(`key ${quote(kid)}`);
       await sql.entities.delete(SigningKeyEntity, { kid });
       await audit(sql, actor, { action: 'key.delete', target: kid, before });
@@ -124,7 +101,7 @@ export class KeysService {
     await sql.rows`
       UPDATE authz.signing_keys
       SET keep_until = greatest(keep_until, now() + make_interval(secs => ${this.keepSeconds}))
-      WHERE kid = ${this.ring.choose(await readRows(sql))?.kid}`;
+      WHERE kid = ${this.ring.choose(await readKeys(sql))?.kid}`;
   }
 
   private async next(): Promise<SigningKey> {
@@ -135,36 +112,20 @@ export class KeysService {
   }
 
   private async add(sql: Sql, actor: Actor, signing: SigningKey, delay: number): Promise<void> {
-    const { kid, algorithm, key } = signing;
-    const configured = signing === this.own.signing;
-    const sealed = await seal(
-      configured ? verifyingHalf(key) : key,
-      this.settings.options.secret ?? '',
-    );
+    const { kid, algorithm } = signing;
     const activatesAt = new Date(Date.now() + delay * 1000);
-    await sql.rows`
-      INSERT INTO authz.signing_keys (kid, algorithm, configured, sealed, activates_at, keep_until)
-      VALUES (${kid}, ${algorithm}, ${configured}, ${sealed}, ${activatesAt},
-        now() + make_interval(secs => ${delay + this.keepSeconds}))`;
+    await insertKey(sql, signing, this.settings.options.secret ?? '', {
+      configured: signing === this.own.signing,
+      activatesAt,
+      keepSeconds: delay + this.keepSeconds,
+    });
     const after = { kid, algorithm, activatesAt };
     await audit(sql, actor, { action: 'key.create', target: kid, after });
   }
 
   private describe(rows: readonly SigningKeyRow[]): KeyInfo[] {
     const active = this.ring.choose(rows);
-    return rows.map((row) => {
-      const waiting = row.activatesAt.getTime() > Date.now();
-      const status = row === active ? 'active' : waiting ? 'pending' : 'retiring';
-      return {
-        kid: row.kid,
-        algorithm: row.algorithm,
-        status,
-        source: row.configured ? 'configured' : 'generated',
-        createdAt: row.createdAt.toISOString(),
-        activatesAt: row.activatesAt.toISOString(),
-        retiresAt: status === 'retiring' ? row.keepUntil.toISOString() : null,
-      };
-    });
+    return rows.map((row) => describeKey(row, row === active));
   }
 }
 

@@ -10,7 +10,7 @@ import {
   DOTNET_NAME_CLAIMS,
   DOTNET_ROLE_CLAIMS,
 } from './dotnet.js';
-import { readEncryptionKey, readKey, type ReadKey } from './key-input.js';
+import { readDecryptionKeys, readKey, type ReadKey } from './key-input.js';
 import { verifyingHalf } from './own-keys.js';
 import { RemoteKeySet } from './remote-key-set.js';
 
@@ -26,7 +26,7 @@ function textsOf(claims: Claims, name: string): string[] {
 /** One entry of `trustedIssuers`, with its keys read and checked. */
 export class OutsideIssuer {
   readonly audiences: readonly string[];
-  readonly decryptionKey: Uint8Array | undefined;
+  readonly decryptionKeys: readonly Uint8Array[] = [];
   private readonly algorithms: readonly Algorithm[];
   private readonly keys: RemoteKeySet | ReadKey;
 
@@ -41,11 +41,10 @@ export class OutsideIssuer {
     }
     this.audiences = [options.audience].flat();
     if (decryptionKey !== undefined) {
-      const sizes = [16, 32, 48, 64];
-      this.decryptionKey = readEncryptionKey(decryptionKey, `${option}.decryptionKey`, sizes);
+      this.decryptionKeys = readDecryptionKeys(decryptionKey, `${option}.decryptionKey`);
     }
     if (given === undefined) {
-      this.keys = new RemoteKeySet(jwksUri ?? '', options.issuer);
+      this.keys = new RemoteKeySet(jwksUri ?? '', options.issuer, `${option}.jwksUri`);
       this.algorithms = algorithms ?? ALGORITHMS.filter((name) => !name.startsWith('HS'));
       if (this.algorithms.some((name) => name.startsWith('HS'))) {
         const fault = 'lists an HS algorithm, but a JWKS holds public keys only. Use secret.';

@@ -6,6 +6,9 @@ import { AuthSettings } from '../options/auth.settings.js';
 import { type BoundKey, impliedAlgorithm, isAlgorithm, keyFault } from './algorithms.js';
 import { readEncryptionKey, readKey } from './key-input.js';
 
+/** What survives a token's header and a path parameter. */
+const KID_FORM = /^[ -~]{1,100}$/;
+
 export interface SigningKey extends BoundKey {
   readonly kid: string;
 }
@@ -44,7 +47,7 @@ export class OwnKeys {
   constructor(settings: AuthSettings) {
     const { algorithm, signingKey, encryptionKey } = settings.options.tokens ?? {};
     if (encryptionKey !== undefined) {
-      this.encryption = readEncryptionKey(encryptionKey, 'tokens.encryptionKey', [32]);
+      this.encryption = readEncryptionKey(encryptionKey, 'tokens.encryptionKey');
     }
     this.algorithm = algorithm ?? 'RS256';
     if (signingKey === undefined) return;
@@ -58,6 +61,7 @@ export class OwnKeys {
     let fault = keyFault(bound);
     if (alg && alg !== this.algorithm) fault = `is a JWK for ${alg}, not for ${this.algorithm}.`;
     if (key.type === 'public') fault = 'is a public key. Signing needs the private one.';
+    if (kid && !KID_FORM.test(kid)) fault = 'has a kid that is not 1 to 100 ASCII characters.';
     if (!fault && key.type === 'private' && !halvesMatch(key)) {
       fault = 'has public and private parts that do not belong together.';
     }

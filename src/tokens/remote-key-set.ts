@@ -1,5 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { Logger } from '@nestjs/common';
+import { ConfigurationError } from '../common/configuration.error.js';
+import { within } from '../common/deadline.js';
 import { unavailable } from '../common/problem.exception.js';
 import { isRecord, messageOf } from '../common/text.js';
 import { fromJwk, type ReadKey } from './key-input.js';
@@ -8,6 +10,8 @@ const REFRESH_AFTER_MS = 60_000;
 const UNKNOWN_KID_EVERY_MS = 5000;
 const RETRY_EMPTY_MS = 1000;
 const TIME_LIMIT_MS = 5000;
+/** How long a request waits for a routine refresh before it goes on with the keys at hand. */
+const ROUTINE_WAIT_MS = 500;
 const MAX_BYTES = 1024 * 1024;
 const MAX_KEYS = 100;
 
@@ -48,7 +52,14 @@ export class RemoteKeySet {
   constructor(
     private readonly uri: string,
     private readonly issuer: string,
-  ) {}
+    option: string,
+  ) {
+    // fetch refuses such a URL, with an error that would put the password into the log.
+    const { username, password } = new URL(uri);
+    if (username || password) {
+      throw new ConfigurationError('must not hold a user name or a password.', option);
+    }
+  }
 
   /** The keys that may have signed a token with this `kid`; without one, all of them. */
   async find(kid: unknown): Promise<readonly ReadKey[]> {
@@ -62,7 +73,7 @@ export class RemoteKeySet {
       if (due) this.missedAt = now;
       await (due ? this.refresh() : this.fetching);
     } else if (now - this.triedAt > REFRESH_AFTER_MS) {
-      await this.refresh();
+      await within(ROUTINE_WAIT_MS, this.refresh(), () => new Error()).catch(() => undefined);
     }
     if (!this.keys) throw unavailable(`The keys of ${this.issuer} could not be fetched.`);
     return matching();
@@ -79,7 +90,9 @@ export class RemoteKeySet {
       if (!isRecord(set) || !Array.isArray(set.keys)) throw new Error('not a JWKS');
       this.keys = set.keys.slice(0, MAX_KEYS).flatMap(signatureKeys);
     } catch (error) {
-      this.logger.warn(`The keys of ${this.issuer} could not be fetched: ${messageOf(error)}`);
+      // fetch says only "fetch failed", and keeps the reason in the cause.
+      const reason = messageOf((isRecord(error) && error.cause) || error);
+      this.logger.warn(`The keys of ${this.issuer} could not be fetched: ${reason}`);
     }
   }
 }

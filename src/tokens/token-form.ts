@@ -38,6 +38,22 @@ export function checkForm(token: string): void {
   }
 }
 
+/** Decoders pass over stray characters and spare bits, which would give one token many spellings. */
+function isCanonical(part: string): boolean {
+  return Buffer.from(part, 'base64url').toString('base64url') === part;
+}
+
+/** Whether the token has the five parts of a JWE. */
+export function isEncrypted(token: string): boolean {
+  const parts = token.split('.');
+  if (parts.length === 5 && !parts.every(isCanonical)) throw malformed();
+  return parts.length === 5;
+}
+
+export function signatureInvalid(): ProblemException {
+  return unauthorized('signature_invalid', "The token's signature does not match.");
+}
+
 function decodePart(part: string): Claims {
   try {
     const value: unknown = JSON.parse(Buffer.from(part, 'base64url').toString());
@@ -59,5 +75,6 @@ export function decodeSigned(token: string): { header: Claims; claims: Claims } 
   }
   // RFC 7515 section 4.1.11: an extension that must be understood, and none is.
   if (header.crit !== undefined) throw malformed();
+  if (!isCanonical(signature)) throw signatureInvalid();
   return { header, claims };
 }

@@ -6,13 +6,14 @@ import { unauthorized } from '../common/problem.exception.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { Replica } from '../sync/replica.js';
 import type { BoundKey } from './algorithms.js';
+import { checkAudience, checkLifetime } from './claim-checks.js';
 import { XML_SIGNATURE_ALGORITHMS } from './dotnet.js';
 import { decryptToken } from './jwe.js';
 import { JwtStrategy } from './jwt.strategy.js';
 import { KeyRing } from './key-ring.js';
 import { OutsideIssuer } from './outside-issuer.js';
 import { OwnKeys } from './own-keys.js';
-import { checkForm, decodeSigned, malformed } from './token-form.js';
+import { checkForm, decodeSigned, isEncrypted, signatureInvalid } from './token-form.js';
 
 export interface VerifiedToken {
   readonly claims: Claims;
@@ -43,14 +44,13 @@ export class TokenVerifier {
       }
       this.issuers.set(options.issuer, new OutsideIssuer(options, option));
     }
-    const outsideKeys = [...this.issuers.values()].map((issuer) => issuer.decryptionKey);
+    const outsideKeys = [...this.issuers.values()].flatMap((issuer) => issuer.decryptionKeys);
     this.decryptionKeys = [own.encryption, ...outsideKeys].filter((key) => key !== undefined);
   }
 
   async verify(token: string): Promise<VerifiedToken> {
     checkForm(token);
-    const encrypted = token.split('.').length === 5;
-    const signed = encrypted ? await decryptToken(token, this.decryptionKeys) : token;
+    const signed = isEncrypted(token) ? await decryptToken(token, this.decryptionKeys) : token;
     const { header, claims } = decodeSigned(signed);
     const outside = this.issuers.get(claims.iss);
     if (!outside && !this.isOwn(claims.iss)) {
@@ -58,7 +58,7 @@ export class TokenVerifier {
     }
     await this.checkSignature(signed, header, outside);
     const dotnet = outside?.options.dotnet === true;
-    const validUntil = this.checkLifetime(claims, dotnet);
+    const validUntil = checkLifetime(claims, this.settings.clockSkew, dotnet);
     checkAudience(claims, outside?.audiences ?? [this.settings.audience], dotnet);
     return { claims, outside, validUntil };
   }
@@ -83,7 +83,7 @@ export class TokenVerifier {
         return;
       }
     }
-    throw unauthorized('signature_invalid', "The token's signature does not match.");
+    throw signatureInvalid();
   }
 
   private async own(alg: unknown, kid: unknown): Promise<BoundKey> {
@@ -97,23 +97,6 @@ export class TokenVerifier {
     if (!key) throw unauthorized('key_unknown', 'The signing key is not known, or was deleted.');
     return key;
   }
-
-  private checkLifetime(claims: Claims, dotnet: boolean): number {
-    const [expires, starts] = [claims.exp, claims.nbf].map((date) => {
-      const seconds = dotnet && typeof date === 'string' && date.trim() ? Number(date) : date;
-      if (seconds === undefined) return undefined;
-      if (typeof seconds === 'number' && Number.isFinite(seconds)) return seconds * 1000;
-      throw malformed();
-    });
-    const skew = this.settings.clockSkew * 1000;
-    const now = Date.now();
-    if (expires === undefined) throw unauthorized('expiry_missing', 'The token has no expiry.');
-    if (starts !== undefined && starts > now + skew) {
-      throw unauthorized('token_not_yet_valid', 'The token is not valid yet.');
-    }
-    if (now >= expires + skew) throw unauthorized('token_expired', 'The token has expired.');
-    return expires + skew;
-  }
 }
 
 /** jsonwebtoken knows algorithms only by their standard names, so this calls the layer below it. */
@@ -123,12 +106,4 @@ function isSignedAs(signed: string, { key, algorithm }: BoundKey): boolean {
   } catch {
     return false;
   }
-}
-
-function checkAudience({ aud }: Claims, accepted: readonly string[], dotnet: boolean): void {
-  // .NET forgives one trailing slash.
-  const plain = (name: unknown): unknown =>
-    dotnet && typeof name === 'string' ? name.replace(/\/$/, '') : name;
-  if ([aud].flat().some((name) => accepted.some((each) => plain(each) === plain(name)))) return;
-  throw unauthorized('audience_invalid', 'The token is meant for another audience.');
 }

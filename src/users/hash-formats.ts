@@ -10,6 +10,9 @@ const MAX_ARGON2_LANES = 16;
 const MAX_BCRYPT_COST = 14;
 const MAX_PBKDF2_BLOCK_ROUNDS = 2_000_000;
 
+/** A shorter output would match wrong passwords by chance. */
+const MIN_OUTPUT_BYTES = 16;
+
 const DIGESTS = [
   { name: 'sha1', bytes: 20 },
   { name: 'sha256', bytes: 32 },
@@ -21,8 +24,9 @@ export interface ParsedHash {
   matches(password: string): Promise<boolean>;
 }
 
-function parseArgon2(hash: string): ParsedHash {
-  const { memoryCost, timeCost, parallelism } = argon2.parseOptions(hash);
+function parseArgon2(hash: string): ParsedHash | undefined {
+  const { memoryCost, timeCost, parallelism, outputLen } = argon2.parseOptions(hash);
+  if (outputLen < MIN_OUTPUT_BYTES) return undefined;
   return {
     tooCostly:
       memoryCost > MAX_ARGON2_KIB ||
@@ -55,7 +59,7 @@ function parseIdentity(hash: string): ParsedHash | undefined {
   const [saltStart, saltLength] = isV2 ? [1, 16] : [13, bytes.readUInt32BE(9)];
   const salt = bytes.subarray(saltStart, saltStart + saltLength);
   const key = bytes.subarray(saltStart + saltLength);
-  if (!digest || rounds < 1 || salt.length < 16 || key.length < 16) return undefined;
+  if (!digest || rounds < 1 || salt.length < 16 || key.length < MIN_OUTPUT_BYTES) return undefined;
   return {
     tooCostly: rounds * Math.ceil(key.length / digest.bytes) > MAX_PBKDF2_BLOCK_ROUNDS,
     matches: async (password) =>
