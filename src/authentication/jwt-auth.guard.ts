@@ -15,6 +15,8 @@ import { TokenSources } from './token-sources.js';
 @Injectable()
 export class JwtAuthGuard implements CanActivate {
   private readonly hasEvents: boolean;
+  /** Why a request to an open route has no caller. */
+  private readonly passedOver = new WeakMap<HttpRequest, ProblemException>();
 
   /** @internal */
   constructor(
@@ -46,8 +48,12 @@ export class JwtAuthGuard implements CanActivate {
     return this.settle(context, this.authenticator.authenticate(token, request));
   }
 
-  /** @internal The caller, or the reason why there is none. */
-  async identify(request: HttpRequest): Promise<Principal> {
+  /** @internal For an open route that turns out to need the caller whom the guard did not find. */
+  refusalOf(request: HttpRequest): ProblemException {
+    return this.passedOver.get(request) ?? tokenMissing();
+  }
+
+  private async identify(request: HttpRequest): Promise<Principal> {
     const outcome: { refusal?: ProblemException } = {};
     const message: MessageReceivedContext = {
       request,
@@ -78,8 +84,11 @@ export class JwtAuthGuard implements CanActivate {
   private refuse(context: ExecutionContext, error?: unknown): true | Promise<never> {
     // An event's own error is a fault in the host, and is not passed over on an open route either.
     if (error !== undefined && !(error instanceof ProblemException)) throw error as Error;
-    if (!this.table.of(context).policy) return true;
     const [request, response] = context.getArgs<[HttpRequest, unknown]>();
-    return this.refusals.refuse(error ?? tokenMissing(), request, response);
+    if (this.table.of(context).policy) {
+      return this.refusals.refuse(error ?? tokenMissing(), request, response);
+    }
+    if (error) this.passedOver.set(request, error);
+    return true;
   }
 }

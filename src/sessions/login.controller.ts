@@ -104,10 +104,9 @@ export class LoginController {
       // A wrong refresh token is no error, so it must not leave the access token's login standing.
       if (user?.sessionId && (hasBearer || !explicit)) await this.sessions.logout(user);
     } else {
-      // The route is open, so the guard passed over a bad token. Asking again gives the reason.
-      const caller = user ?? (await this.guard.identify(request));
-      localId(caller);
-      await this.sessions.logout(caller);
+      if (!user) throw this.guard.refusalOf(request);
+      localId(user);
+      await this.sessions.logout(user);
     }
     const byCookie = !explicit && (refreshToken ?? readCookie(request, ACCESS_COOKIE));
     return new Reply(undefined, byCookie ? loginCookies(request) : {});

@@ -12,6 +12,8 @@ import type { KnownClient } from './client.js';
 /** Stands for "every account" or "every client" in a row of the table. */
 const ANY = '';
 const REGISTRATION = 'registration';
+/** Two ranges of advisory locks, chosen to stay clear of a host's. */
+const [CLIENT_LOCKS, ACCOUNT_LOCKS] = [0x617a_0001, 0x617a_0002];
 
 function throttled(seconds: number): ProblemException {
   const retryAfter = Math.max(1, Math.ceil(seconds));
@@ -39,8 +41,12 @@ export class Throttle {
     await this.database.run((sql) => this.assertOpen(sql, username, client));
     const result = await guess();
     const account = accountKey(username);
-    await this.database.run(async (sql) => {
-      // Guesses sent in parallel all pass the first check. This one withholds their answers.
+    await this.database.transaction(async (sql) => {
+      // Guesses sent in parallel all pass the first check. They take turns at this one, which
+      // withholds the answers that are over a limit.
+      await sql.rows`
+        SELECT pg_advisory_xact_lock(${CLIENT_LOCKS}, hashtext(${client.key})),
+          pg_advisory_xact_lock(${ACCOUNT_LOCKS}, hashtext(${account}))`;
       const failedBefore = await this.assertOpen(sql, username, client);
       if (result === undefined) {
         await this.count(sql, [ANY, account, account], [client.key, ANY, client.key]);
