@@ -40,7 +40,13 @@ export class JwtStrategy extends PassportStrategy(Strategy, NAME) {
     return new Promise((resolve) => {
       const done = (error: unknown, payload: unknown): void => resolve(!error && Boolean(payload));
       // By object, not by name: a host's @nestjs/passport may have another copy of the registry.
-      const authenticate = passport.authenticate(this, { session: false }, done) as Authenticate;
+      // Passport writes this call's callbacks onto the object, so each call needs its own.
+      const strategy = Object.create(this) as this;
+      const authenticate = passport.authenticate(
+        strategy,
+        { session: false },
+        done,
+      ) as Authenticate;
       authenticate({ token, key }, {}, () => resolve(false));
     });
   }

@@ -2,7 +2,7 @@ import { trustDotnet } from '../../examples/tokens/dotnet-issuer.js';
 import type { Host } from '../support/app.js';
 import { ok } from '../support/http.js';
 import { startVerifier } from './hosts.js';
-import { mint, newEc, now, rsa, unsigned, verdict, wrap } from './mint.js';
+import { mint, ec, now, rsa, unsigned, verdict, wrap } from './mint.js';
 
 const SOAP = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims';
 const ROLE = 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role';
@@ -12,7 +12,6 @@ describe('an issuer with dotnet: true', () => {
   const secret = 'sixteen bytes ok';
   const decryptionKey = 'a key of forty bytes, of which 32 count.';
   const wrappingKey = 'a wrapping key of exactly 32 b..';
-  const ec = newEc();
   let host: Host;
   beforeAll(async () => {
     const shared = { audience: 'stations', dotnet: true };

@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import type { Host } from '../support/app.js';
 import { secondsLater } from './clock.js';
 import { startKeyServer, startVerifier } from './hosts.js';
-import { mint, newEc, now, rsa, verdict } from './mint.js';
+import { ec, mint, otherEc, now, rsa, verdict } from './mint.js';
 
 describe("another issuer's JWKS", () => {
-  const pairs = { one: newEc(), two: newEc() };
+  const pairs = { one: ec, two: otherEc };
   type Kid = keyof typeof pairs;
   const jwk = (kid: Kid) => ({ ...pairs[kid].publicKey.export({ format: 'jwk' }), kid });
   const claims = () => ({ iss: 'id', aud: 'shop', exp: now() + 3600, jti: randomUUID() });

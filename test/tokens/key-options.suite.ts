@@ -1,4 +1,4 @@
-import { generateKeyPairSync, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,7 +9,7 @@ import { ALGORITHMS } from '../../src/options/auth.options.js';
 import { startApp, useApp } from '../support/app.js';
 import { ok } from '../support/http.js';
 import { failureOf } from './hosts.js';
-import { headerOf, newEc, pemOf, rsa } from './mint.js';
+import { headerOf, ec, otherEc, pemOf, rsa, weakRsa } from './mint.js';
 
 describe('the signing key', () => {
   const first = useApp();
@@ -69,21 +69,17 @@ describe('the signing key', () => {
     expect((await jwtVerify(token, new Uint8Array(secret))).payload.name).toBe('admin');
   });
 
-  const weak = generateKeyPairSync('rsa', { modulusLength: 1024 });
-  const ecJwk = () => newEc().privateKey.export({ format: 'jwk' });
+  const { d } = otherEc.privateKey.export({ format: 'jwk' });
+  const mixed = { ...ec.privateKey.export({ format: 'jwk' }), d };
   const HS256 = { algorithm: 'HS256' } as const;
   test.each<[string, TokenOptions, RegExp]>([
-    ['an RSA key of 1,024 bits', { signingKey: pemOf(weak.privateKey) }, /too weak/],
+    ['an RSA key of 1,024 bits', { signingKey: pemOf(weakRsa.privateKey) }, /too weak/],
     ['a short secret', { algorithm: 'HS512', signingKey: 'k'.repeat(63) }, /too weak/],
     ['a cut-off key', { signingKey: pem.slice(0, 900) }, /cut off/],
     ['a cut-off key under HS256', { ...HS256, signingKey: pem.slice(0, 900) }, /cut off/],
     ['a public key', { signingKey: pemOf(rsa.publicKey) }, /needs the private one/],
-    ['a PEM of a mismatched pair', { signingKey: pem + pemOf(weak.publicKey) }, /do not match/],
-    [
-      'a JWK of a mismatched pair',
-      { signingKey: { ...ecJwk(), d: ecJwk().d } },
-      /do not (match|belong)/,
-    ],
+    ['a PEM of a mismatched pair', { signingKey: pem + pemOf(weakRsa.publicKey) }, /do not match/],
+    ['a JWK of a mismatched pair', { signingKey: mixed }, /do not (match|belong)/],
     ['a key of another kind', { algorithm: 'ES256', signingKey: pem }, /must be an EC key/],
     [
       'a JWK for another algorithm',

@@ -1,9 +1,14 @@
-import { createHmac, generateKeyPairSync, type KeyObject, sign } from 'node:crypto';
+import { createHmac, generateKeyPair, type KeyObject, sign } from 'node:crypto';
+import { promisify } from 'node:util';
 import { CompactEncrypt } from 'jose';
 import { type Api, outcome } from '../support/http.js';
 
-export const rsa = generateKeyPairSync('rsa', { modulusLength: 2048 });
-export const newEc = () => generateKeyPairSync('ec', { namedCurve: 'P-256' });
+const generate = promisify(generateKeyPair);
+export const rsa = await generate('rsa', { modulusLength: 2048 });
+export const weakRsa = await generate('rsa', { modulusLength: 1024 });
+export const ec = await generate('ec', { namedCurve: 'P-256' });
+export const otherEc = await generate('ec', { namedCurve: 'P-256' });
+
 export const pemOf = (key: KeyObject) =>
   key.export({ type: key.type === 'private' ? 'pkcs8' : 'spki', format: 'pem' }) as string;
 

@@ -5,7 +5,7 @@ import { createDatabase, type TestDatabase } from '../support/database.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { failureOf } from './hosts.js';
-import { headerOf, newEc, rsa, verdict } from './mint.js';
+import { headerOf, ec, rsa, verdict } from './mint.js';
 
 describe('across restarts', () => {
   let database: TestDatabase;
@@ -24,7 +24,7 @@ describe('across restarts', () => {
   });
 
   test('a configured key can be changed one replica at a time', async () => {
-    const [before, after] = [rsa.privateKey, newEc().privateKey];
+    const [before, after] = [rsa.privateKey, ec.privateKey];
     const a = await start({ tokens: { signingKey: before } });
     const b = await start({ tokens: { signingKey: after } });
     const [old, fresh] = [a.admin.token!, b.admin.token!];
@@ -44,7 +44,7 @@ describe('across restarts', () => {
   test('a kid cannot pass to another key or algorithm', async () => {
     const jwk = (key = rsa.privateKey) => ({ ...key.export({ format: 'jwk' }), kid: 'main' });
     await start({ tokens: { signingKey: jwk() } });
-    for (const signingKey of [jwk(newEc().privateKey), { ...jwk(), alg: 'PS256' }]) {
+    for (const signingKey of [jwk(ec.privateKey), { ...jwk(), alg: 'PS256' }]) {
       expect(await failureOf(start({ tokens: { signingKey } }))).toMatch(/Give it a new kid/);
     }
   });

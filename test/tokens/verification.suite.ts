@@ -9,7 +9,7 @@ import {
   encode,
   headerOf,
   mint,
-  newEc,
+  ec,
   now,
   pemOf,
   rsa,
@@ -70,7 +70,7 @@ describe('an access token', () => {
       () => remade({}, { alg: 'HS256' }, pemOf(rsa.publicKey)),
     ],
     ['with a changed payload', 'signature_invalid', changed],
-    ['signed by another key', 'signature_invalid', () => remade({}, {}, newEc().privateKey)],
+    ['signed by another key', 'signature_invalid', () => remade({}, {}, ec.privateKey)],
     ['of an unknown key', 'key_unknown', () => remade({}, { kid: 'other' })],
     ['with a critical extension', 'token_malformed', () => remade({}, { crit: ['x'], x: 1 })],
     ['of another issuer', 'issuer_invalid', () => remade({ iss: 'other' })],
@@ -121,6 +121,15 @@ describe('an access token', () => {
     ok(await api.post('/auth/logout'));
     await expect(service.verify(api.token)).rejects.toMatchObject({ code: 'login_ended' });
     await expect(service.verify(undefined)).rejects.toMatchObject({ code: 'token_missing' });
+  });
+
+  test('gets its own verdict when checked in the same tick as others', async () => {
+    const service = app.app.get(TokenService);
+    const mixed = [1, 2, 3].flatMap((jti) => [remade({ jti }), changed()]);
+    const verdicts = await Promise.allSettled(mixed.map((each) => service.verify(each)));
+    expect(verdicts.map(({ status }) => status)).toEqual(
+      Array(3).fill(['fulfilled', 'rejected']).flat(),
+    );
   });
 
   test('has its keys named by the discovery document', async () => {
