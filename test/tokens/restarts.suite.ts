@@ -69,6 +69,17 @@ describe('across restarts', () => {
     expect(await failureOf(start())).toMatch(/^secret does not open/);
   });
 
+  test('a lost secret costs the access tokens, and not the logins', async () => {
+    const first = await start();
+    const { api, refreshToken } = await first.user();
+    await stop(first);
+    await database.query('DELETE FROM authz.signing_keys');
+    const second = await start({ secret: 'x'.repeat(32) });
+    expect(await verdict(second, api.token)).toBe('401 key_unknown');
+    const renewed = ok(await second.api.post('/auth/refresh', { refresh_token: refreshToken }));
+    expect(await verdict(second, renewed.access_token)).toBe('200');
+  });
+
   test('expired logins, counts of guesses and retired keys are pruned, and nothing else', async () => {
     const first = await start();
     const { kid } = ok(await first.admin.post('/admin/keys/rotate', { activateIn: 0 }));
