@@ -27,7 +27,7 @@ function identityV3(digest: string, statedRounds = 500) {
 describe('an imported password hash', () => {
   const app = useApp();
   const small = { memoryCost: 64, timeCost: 1 };
-  const bcrypted = bcrypt.hashSync(OLD, { cost: 4 });
+  const bcrypted = bcrypt.hashSync(OLD, 4);
   const argon = argon2.hashSync(OLD, small);
 
   test.each([
