@@ -30,7 +30,7 @@ function readLogins(sql: Sql, sessionIds: readonly string[]): Promise<LoginRow[]
       to_json(ARRAY(SELECT role FROM authz.user_roles WHERE user_id = u.id ORDER BY role)) AS roles,
       (SELECT value::float8 FROM authz.revision) AS revision
     FROM authz.sessions s JOIN authz.users u ON u.id = s.user_id
-    WHERE s.id = ANY(${sessionIds}) AND expires_at > now() AND s.expires_at > now() AND NOT disabled`;
+    WHERE s.id = ANY(${sessionIds}) AND expires_at > now() AND NOT disabled`;
 }
 
 /**
