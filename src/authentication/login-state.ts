@@ -16,7 +16,7 @@ function currentClaims(token: Claims, { claims, username, roles }: LoginRow): Cl
     Array.isArray(added) ? added.includes(name) : added === name;
   const own = Object.entries(claims).filter(([name]) => !isRegisteredClaim(name));
   const kept = Object.entries(token).filter(([name]) => isRegisteredClaim(name) || isAdded(name));
-  return Object.fromEntries([...own, ...kept, ['name', username], ['roles', roles]]) as Claims;
+  return Object.fromEntries([...own, ...kept, ['name', username], ['roles', roles]]);
 }
 
 /** Asks Postgres whether a token's login still stands, and who its user is now. */
