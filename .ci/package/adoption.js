@@ -17,7 +17,7 @@ function readSteps(root) {
 }
 
 /** Follows the README as written, but for the port and for a database in place of Docker's. */
-async function followReadme(root, app, databaseUrl) {
+async function followReadme(root, app, type, databaseUrl) {
   const port = await freePort();
   let server;
   let secondTerminal = '';
@@ -25,7 +25,7 @@ async function followReadme(root, app, databaseUrl) {
     const code = written
       .replaceAll('localhost:3000', `localhost:${port}`)
       .replace(/^(DATABASE_URL=).*/m, `$1${databaseUrl}`);
-    if (file) writeFileSync(join(app, file), code);
+    if (file) writeFileSync(join(app, file), type === 'cjs' ? code.replaceAll(".js'", "'") : code);
     else if (server) secondTerminal += code;
     else if (code.startsWith('npm start')) {
       server = await serve(code, app, { PORT: port }, `http://localhost:${port}`);
@@ -57,8 +57,9 @@ export async function checkAdoption({ root, scratch, tarball, databaseUrl }, typ
   await run(`${nest} new ${type} --type ${type} ${flags}`, scratch);
   const app = join(scratch, type);
   copyFileSync(tarball, join(app, basename(tarball)));
-  await followReadme(root, app, databaseUrl);
+  await followReadme(root, app, type, databaseUrl);
   await checkTypes(app);
+  // Before Node 24.9, Jest cannot load NestJS itself in a CommonJS application.
   if (type === 'cjs') return app;
   const spec = 'test/app.e2e-spec.ts';
   copyFileSync(join(root, 'examples/adoption', spec), join(app, spec));

@@ -100,6 +100,16 @@ export function describeOwnRoutes(hosts: Hosts) {
     expect([bad.status, bad.body.errors[0].line]).toEqual([422, 5]);
   });
 
+  test('the console and its script load below the prefix', async () => {
+    const page = await fetch(`${hosts.busy.api.url}/api/console`);
+    expect(page.headers.get('content-type')).toMatch(/^text\/html/);
+    const [, address] = /<script[^>]* src="([^"]+)"/.exec(await page.text())!;
+    const script = await fetch(new URL(address!, page.url));
+    expect(script.headers.get('content-type')).toMatch(/^text\/javascript/);
+    expect(script.headers.get('cache-control')).toContain('immutable');
+    expect(await script.text()).not.toBe('');
+  });
+
   test('.well-known stays at the root, whatever the prefix and the versioning', async () => {
     const { api } = hosts.busy;
     expect(ok(await api.get('/.well-known/jwks.json')).keys).toHaveLength(1);

@@ -46,6 +46,25 @@ export function describeStartUp() {
     await expect(startApp({ imports: [second] })).rejects.toThrow('more than once');
   });
 
+  test('a host name is part of a permission, and a guard added in main.ts sees the caller', async () => {
+    @Controller({ path: 'labels', host: '127.0.0.1' })
+    class LabelsController {
+      @Get() list() {}
+    }
+    const seen: unknown[] = [];
+    const guard = { canActivate: (context) => seen.push(context.getArgByIndex(0).user?.name) > 0 };
+    const configure = (app) => app.useGlobalGuards(guard);
+    const host = await startApp({ controllers: [LabelsController], configure });
+    try {
+      const role = await host.role({ permissions: ['GET /labels (host 127.0.0.1)'] });
+      const user = await host.user({ roles: [role] });
+      expect(await user.api.status('/labels')).toBe(200);
+      expect(seen.at(-1)).toBe(user.username);
+    } finally {
+      await host.close();
+    }
+  });
+
   test('a script with no HTTP server can use the services', async () => {
     const database = await createDatabase();
     Object.assign(process.env, { DATABASE_URL: database.url, AUTH_SECRET: SECRET });
