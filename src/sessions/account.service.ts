@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { audit } from '../audit/audit.js';
-import { ADMIN_ROLE, type Principal } from '../authorization/principal.js';
-import { ConfigurationError } from '../common/configuration.error.js';
+import type { Principal } from '../authorization/principal.js';
 import { ProblemException } from '../common/problem.exception.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { AccessWriter } from '../sync/access.writer.js';
@@ -42,10 +41,6 @@ export class AccountService {
   ) {
     const { registration } = settings.options;
     this.newcomerRoles = (typeof registration === 'object' && registration.roles) || [];
-    if (this.newcomerRoles.includes(ADMIN_ROLE)) {
-      const fault = 'has "admin", which would let anyone become an admin. Name another role.';
-      throw new ConfigurationError(fault, 'registration.roles');
-    }
   }
 
   async changePassword(
