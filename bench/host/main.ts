@@ -1,5 +1,4 @@
 // One contender, in a process of its own.
-import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Module, type ModuleMetadata } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -32,7 +31,7 @@ const status = config.contender === 'ours' ? app.get(AuthStatus) : undefined;
 function report(): void {
   const { user, system } = process.cpuUsage();
   process.send?.({
-    port: ((app.getHttpServer() as Server).address() as AddressInfo).port,
+    port: (app.getHttpServer().address() as AddressInfo).port,
     cpuMicroseconds: user + system,
     rssBytes: process.memoryUsage.rss(),
     cacheHits: status?.counters().tokenCache.hits ?? 0,

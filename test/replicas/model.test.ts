@@ -1,3 +1,4 @@
+import pg from 'pg';
 import type { Backend } from '../support/backend.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { type Answer, Api, ok } from '../support/http.js';
@@ -69,14 +70,18 @@ const OPERATIONS: ((admin: Api, user: User) => Promise<Answer>)[] = [
 ];
 
 let database: TestDatabase;
+let oracle: pg.Client;
 let replicas: Backend[];
 beforeAll(async () => {
   database = await createDatabase();
+  oracle = new pg.Client(database.url);
+  await oracle.connect();
   const start = () => startReplica(database.url, LONG_LEASE_MS);
   replicas = await startTogether(start(), start());
 });
 afterAll(async () => {
   await killAll(replicas);
+  await oracle.end();
   await database.drop();
 });
 
@@ -103,7 +108,7 @@ test(`after each random admin operation, decisions match a naive query (seed ${S
       }),
     );
     const [tokens, routes] = [calls.map((c) => c.token), calls.map((c) => c.route)];
-    const expected = await database.query(NAIVE, [tokens, tokens.map(loginOf), routes]);
+    const { rows: expected } = await oracle.query(NAIVE, [tokens, tokens.map(loginOf), routes]);
     expect({ step, calls: new Set(actual) }).toEqual({ step, calls: new Set(expected) });
     for (const { status } of actual) seen.add(status);
   }
