@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { NodeAdapter } from '@nestjs/platform-node';
 import { renderPage } from '../../src/console/console.page.js';
+import { useHosts } from '../hosts/hosts.js';
 import { useApp } from '../support/app.js';
 import { outcome } from '../support/http.js';
 
@@ -57,6 +58,25 @@ describe.each([
       expect(outcome(await app.api.get(`/ops/access/assets/${name}`))).toBe('404 not_found');
     },
   );
+});
+
+describe('the console on Fastify, in a host with versions and its own interceptor', () => {
+  const hosts = useHosts('Fastify');
+
+  test('the page and its assets arrive as they were built', async () => {
+    const { api } = hosts.busy;
+    const { text } = await api.get('/api/console');
+    const [auth, admin, ...assets] = addressesIn(text, `${api.url}/api/console`);
+    expect([auth?.pathname, admin?.pathname, assets.length]).toEqual([
+      '/api/auth',
+      '/api/admin',
+      3,
+    ]);
+    for (const url of assets) {
+      const built = new URL(url.pathname.replace('/api', '../../dist'), import.meta.url);
+      expect(await (await fetch(url)).text()).toBe(await readFile(built, 'utf8'));
+    }
+  });
 });
 
 test('a parameter in the prefix keeps the value that the page was opened with', () => {
