@@ -62,11 +62,13 @@ export class HandlerRegistry {
         );
       }
       this.anyScoped ||= scoped;
+      // Another module may provide another handler under the same token.
+      const owner = wrapper.host?.getProviderByKey<ModuleRef>(ModuleRef).instance ?? this.moduleRef;
       const shared = {
         name: marked.name,
         instance: scoped ? undefined : (instance as AuthorizationHandler),
         resolve: (user: Principal): Promise<AuthorizationHandler> =>
-          this.moduleRef.resolve(wrapper.token, this.contextOf(user), { strict: false }),
+          owner.resolve(wrapper.token, this.contextOf(user), { strict: true }),
       };
       handlers.push(...handled.map((each) => ({ ...each, ...shared })));
     }

@@ -10,9 +10,10 @@ export function startVerifier(
   controllers: Type[],
   auth: AuthModuleOptions = {},
   providers: Provider[] = [],
+  imports: Type[] = [],
 ) {
   const module = AuthModule.forRoot({ trustedIssuers: [{ ...ISSUER, secret: SECRET }], ...auth });
-  return startHost({ imports: [module], controllers, providers });
+  return startHost({ imports: [module, ...imports], controllers, providers });
 }
 
 export function mint(claims: object = {}, expiresIn = 600) {
