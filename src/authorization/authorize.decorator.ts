@@ -7,12 +7,25 @@ export interface AuthorizeOptions {
 }
 
 export type Marker =
-  | { kind: 'authorize'; options?: AuthorizeOptions; permission?: { name: string } }
+  /** `given` has the arguments as they were written. They are checked at the start. */
+  | { kind: 'authorize'; given?: readonly unknown[]; permission?: { name: string } }
   | { kind: 'anonymous'; ownCheck?: string };
 
 export type AuthDecorator = ClassDecorator & MethodDecorator;
 
 const MARKERS = 'nestjs-authorize:markers';
+const HOME = 'nestjs-authorize:home';
+
+/** The prototype and the name under which a marked function was written. */
+export interface Home {
+  prototype: object;
+  method: string | symbol;
+}
+
+export function homeOf(handler: unknown): Home | undefined {
+  if (typeof handler !== 'function') return undefined;
+  return Reflect.getOwnMetadata(HOME, handler) as Home | undefined;
+}
 
 /** The markers written on one class, or on one method of one prototype; none that is inherited. */
 export function ownMarkers(target: object, method?: string | symbol): Marker[] {
@@ -27,8 +40,13 @@ export function ownMarkers(target: object, method?: string | symbol): Marker[] {
 function mark(marker: Marker): AuthDecorator {
   return (target: object, method?: string | symbol): void => {
     const markers = [marker, ...ownMarkers(target, method)];
-    if (method === undefined) Reflect.defineMetadata(MARKERS, markers, target);
-    else Reflect.defineMetadata(MARKERS, markers, target, method);
+    if (method === undefined) return Reflect.defineMetadata(MARKERS, markers, target);
+    Reflect.defineMetadata(MARKERS, markers, target, method);
+    // Nest keeps a route on the function, so a copy of it is served and must find its markers.
+    const handler: unknown = Object.getOwnPropertyDescriptor(target, method)?.value;
+    if (typeof handler === 'function' && !homeOf(handler)) {
+      Reflect.defineMetadata(HOME, { prototype: target, method } satisfies Home, handler);
+    }
   };
 }
 
@@ -37,11 +55,8 @@ function mark(marker: Marker): AuthDecorator {
  * policy. Decorators add up: each one on the method, the class and its base classes must pass.
  * A string is a policy's name, as in ASP.NET Core.
  */
-export function Authorize(options: AuthorizeOptions | string = {}): AuthDecorator {
-  return mark({
-    kind: 'authorize',
-    options: typeof options === 'string' ? { policy: options } : options,
-  });
+export function Authorize(...given: [] | [options: AuthorizeOptions | string]): AuthDecorator {
+  return mark({ kind: 'authorize', given });
 }
 
 /** Short for `@Authorize({ roles })`. */
@@ -59,7 +74,7 @@ export function Policy(name: string): AuthDecorator {
  * several routes. A name on a method replaces the name on its class.
  */
 export function Permission(name: string): AuthDecorator {
-  return mark({ kind: 'authorize', options: { policy: PERMISSION_POLICY }, permission: { name } });
+  return mark({ kind: 'authorize', given: [PERMISSION_POLICY], permission: { name } });
 }
 
 /** Opens a route. A valid token still fills the principal. */

@@ -74,7 +74,7 @@ export class PolicyBuilder {
     if (this.requirements.length === 0) {
       throw new ConfigurationError('A policy needs a requirement, such as requireRole("editor").');
     }
-    return new AuthorizationPolicy(this.requirements);
+    return new AuthorizationPolicy([...new Set(this.requirements)]);
   }
 }
 
@@ -92,5 +92,5 @@ export function toPolicy(definition: PolicyDefinition): AuthorizationPolicy {
     throw new ConfigurationError('A policy is built at once. Put async work in requireAssertion.');
   }
   const isOther = returned instanceof AuthorizationPolicy || returned instanceof PolicyBuilder;
-  return isOther ? toPolicy(returned) : builder.build();
+  return (isOther ? builder.combine(returned) : builder).build();
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { didYouMean, quote } from '../common/text.js';
+import { didYouMean, isPlainObject, isRecord, quote } from '../common/text.js';
 import { ALGORITHMS } from './auth.options.js';
 
 // Only the shape is checked here, so that a misspelt or mistyped option cannot go unnoticed.
@@ -16,7 +16,7 @@ const list = (item: z.ZodType): z.ZodArray => z.array(item, 'must be an array.')
 const matching = (form: RegExp, message: string): z.ZodType =>
   z.string(message).regex(form, message);
 
-function group(required: z.ZodRawShape, optional: z.ZodRawShape): z.ZodType {
+function group(optional: z.ZodRawShape, required: z.ZodRawShape = {}): z.ZodType {
   const shape = { ...z.object(optional).partial().shape, ...required };
   return z.strictObject(shape, {
     error: (issue) => {
@@ -31,7 +31,6 @@ const PATH = 'must be a path such as "api/auth", or false.';
 const path = z.union([z.literal(false), matching(/^\/?[\w.~-]+(\/[\w.~-]+)*\/?$/, PATH)], PATH);
 
 export const databaseSchema = group(
-  { url: matching(/^postgres(ql)?:\/\//, 'must look like postgres://user:password@host/name.') },
   {
     schema: matching(
       /^(?!pg_)[A-Za-z_][\w-]{0,62}$/,
@@ -41,72 +40,96 @@ export const databaseSchema = group(
     poolSize: count,
     timeout: later,
   },
+  { url: matching(/^postgres(ql)?:\/\//, 'must look like postgres://user:password@host/name.') },
 );
 
 const trustedIssuer = group(
   {
+    algorithms: list(algorithm).min(1, 'must name an algorithm.'),
+    jwksUri: z.url({ protocol: /^https?$/, error: 'must be an http or https URL.' }),
+    publicKey: later,
+    secret: later,
+    decryptionKey: later,
+    nameClaim: word,
+    roleClaim: word,
+    dotnet: flag,
+    allowAdmin: flag,
+  },
+  {
     issuer: word,
     audience: z.union([word, list(word).min(1)], 'must be text, or an array of it.'),
   },
-  {
-    algorithms: list(algorithm).min(1, 'must name an algorithm.'),
-    jwksUri: z.url({ protocol: /^https?$/, error: 'must be an http or https URL.' }),
-    ...{ publicKey: later, secret: later, decryptionKey: later },
-    ...{ nameClaim: word, roleClaim: word, dotnet: flag, allowAdmin: flag },
-  },
 );
 
-export const optionsSchema = group(
-  {},
-  {
-    database: databaseSchema,
-    ...{ secret: word, previousSecret: word, maxStaleness: later },
-    tokens: group(
-      {},
-      {
-        ...{ issuer: word, audience: word, algorithm, signingKey: later, encryptionKey: later },
-        ...{ accessTokenTtl: later, refreshTokenTtl: later, sessionMaxAge: later },
-        ...{ refreshGrace: later, clockSkew: later, cacheSize: count },
-        tokenSources: z.union([word, list(word)], 'must be a list such as bearer,cookie.'),
-      },
-    ),
-    trustedIssuers: list(trustedIssuer),
-    trustedOrigins: list(
-      matching(/^https?:\/\/[^/*\s]+$/, 'must be an origin such as https://app.example.com.'),
-    ),
-    events: z.union([
-      z.custom((value) => value instanceof Object && value.constructor.name !== 'Object'),
-      group(
-        {},
-        {
-          ...{ onMessageReceived: hook, onTokenValidated: hook, onAuthenticationFailed: hook },
-          ...{ onChallenge: hook, onForbidden: hook, onIssuing: hook },
-        },
-      ),
-    ]),
-    bootstrapAdmin: group({ username: word }, { password: later, onCreated: hook }),
-    registration: z.union([flag, group({}, { roles: list(word) })], 'must be true or { roles }.'),
-    throttle: group(
-      {},
-      {
-        ...{ window: later, perAccountAndClient: count, perAccount: count },
-        ...{ perClient: count, registrationsPerClient: count },
-      },
-    ),
-    paths: group({}, { auth: path, admin: path, console: path }),
-    ...{ policies: z.record(z.string(), later, 'must be an object.'), policyProvider: hook },
-    ...{ defaultPolicy: later, fallbackPolicy: later },
-    ...{ invokeHandlersAfterFailure: flag, errorDetails: flag, globalGuards: flag },
-  },
-);
+const hooks = {
+  onMessageReceived: hook,
+  onTokenValidated: hook,
+  onAuthenticationFailed: hook,
+  onChallenge: hook,
+  onForbidden: hook,
+  onIssuing: hook,
+};
+
+/** An instance of a class has members of its own beside its hooks, so only the hooks are checked. */
+function hooksOf(events: unknown, context: z.RefinementCtx): unknown {
+  if (!isRecord(events) || isPlainObject(events)) return events;
+  const instance: object = events;
+  const names = Object.keys(hooks).filter((name) => name in instance);
+  if (names.length === 0)
+    context.addIssue(`has none of the hooks ${Object.keys(hooks).join(', ')}.`);
+  return Object.fromEntries(names.map((name) => [name, Reflect.get(instance, name)]));
+}
+
+const tokens = group({
+  issuer: word,
+  audience: word,
+  algorithm,
+  signingKey: later,
+  encryptionKey: later,
+  accessTokenTtl: later,
+  refreshTokenTtl: later,
+  sessionMaxAge: later,
+  refreshGrace: later,
+  clockSkew: later,
+  cacheSize: count,
+  tokenSources: z.union([word, list(word)], 'must be a list such as bearer,cookie.'),
+});
+
+const throttle = group({
+  window: later,
+  perAccountAndClient: count,
+  perAccount: count,
+  perClient: count,
+  registrationsPerClient: count,
+});
+
+export const optionsSchema = group({
+  database: databaseSchema,
+  secret: word,
+  previousSecret: word,
+  maxStaleness: later,
+  tokens,
+  trustedIssuers: list(trustedIssuer),
+  trustedOrigins: list(
+    matching(/^https?:\/\/[^/*\s]+$/, 'must be an origin such as https://app.example.com.'),
+  ),
+  events: z.preprocess(hooksOf, group(hooks)),
+  bootstrapAdmin: group({ password: later, onCreated: hook }, { username: word }),
+  registration: z.union([flag, group({ roles: list(word) })], 'must be true or { roles }.'),
+  throttle,
+  paths: group({ auth: path, admin: path, console: path }),
+  policies: z.record(z.string(), later, 'must be an object.'),
+  policyProvider: hook,
+  defaultPolicy: later,
+  fallbackPolicy: later,
+  invokeHandlersAfterFailure: flag,
+  errorDetails: flag,
+  globalGuards: flag,
+});
 
 export function checkShape(schema: z.ZodType, options: unknown, root: string[] = []): void {
-  let issue = schema.safeParse(options).error?.issues[0];
+  const issue = schema.safeParse(options).error?.issues[0];
   if (!issue) return;
-  const path = [...root, ...issue.path];
-  if (issue.code === 'invalid_union' && issue.message === 'Invalid input') {
-    issue = issue.errors.at(-1)?.[0] ?? issue;
-    path.push(...issue.path);
-  }
-  throw new ConfigurationError(issue.message, z.core.toDotPath(path) || 'AuthModule');
+  const option = z.core.toDotPath([...root, ...issue.path]);
+  throw new ConfigurationError(issue.message, option || 'AuthModule');
 }

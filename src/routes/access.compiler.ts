@@ -8,7 +8,7 @@ import {
 } from '../authorization/policy.registry.js';
 import { PermissionRequirement, RolesRequirement } from '../authorization/requirements.js';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { quote } from '../common/text.js';
+import { isPlainObject, quote } from '../common/text.js';
 import { has, type MarkedPlace } from './markers.js';
 
 export const MAX_PERMISSION_LENGTH = 512;
@@ -32,12 +32,26 @@ function rulesOf({ name, policy }: NamedPolicy): Rule[] {
   return policy.requirements.map((requirement) => ({ requirement, policy: name }));
 }
 
+/** An undefined constant, a function or a requirement must not pass for a bare `@Authorize()`. */
+function optionsOf(given: readonly unknown[], user: string): AuthorizeOptions {
+  if (given.length === 0) return {};
+  const [first] = given;
+  if (given.length === 1 && typeof first === 'string') return { policy: first };
+  if (given.length === 1 && isPlainObject(first)) return first;
+  throw new ConfigurationError(
+    `${user} passes @Authorize something other than { roles, policy } or a policy's name.\n` +
+      'Register a policy in AuthModule.forRoot({ policies }) and name it. If the argument is an ' +
+      'undefined constant, look for a circular import.',
+  );
+}
+
 function compileMarker(
-  options: AuthorizeOptions | undefined,
+  given: readonly unknown[] | undefined,
   user: string,
   policies: PolicyRegistry,
 ): Rule[] {
-  if (options === undefined) return rulesOf(ANY_USER);
+  if (given === undefined) return rulesOf(ANY_USER);
+  const options = optionsOf(given, user);
   const unknown = Object.keys(options).filter((key) => key !== 'roles' && key !== 'policy');
   if (unknown.length > 0) {
     throw new ConfigurationError(
@@ -114,7 +128,7 @@ export function compileAccess(
   refuseContradiction(places, user);
   const markers = places.flatMap((place) => place.markers);
   const written = markers.flatMap((marker) =>
-    marker.kind === 'authorize' ? compileMarker(marker.options, user, policies) : [],
+    marker.kind === 'authorize' ? compileMarker(marker.given, user, policies) : [],
   );
   const name = permissionName(places);
   const opening = markers.find((marker) => marker.kind === 'anonymous');

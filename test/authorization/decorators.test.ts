@@ -107,6 +107,7 @@ const CASES: [rule: string, layout: Layout, options: AuthModuleOptions, calls: [
   ['an assertion may be asynchronous', byP, withP((p) => p.requireAssertion(({ user }) => Promise.resolve(user.hasClaim('x')))), [[{ x: 1 }, 200], [{}, 403]]],
   ['only true passes an assertion', byP, withP((p) => p.requireAssertion(() => 'false' as never)), [[{}, 403]]],
   ['a combined policy needs the requirements of both', byP, withP((p) => p.combine(new PolicyBuilder().requireRole('A').build()).requireClaim('x')), [[roles('A'), 403], [{ x: 1 }, 403], [{ ...roles('A'), x: 1 }, 200]]],
+  ['a policy that returns another keeps what it had required itself', byP, withP((p) => { p.requireRole('A'); return new PolicyBuilder().requireClaim('x'); }), [[{ x: 1 }, 403], [roles('A'), 403], [{ ...roles('A'), x: 1 }, 200]]],
   ['a requirement with no handler refuses', byP, withP((p) => p.addRequirements({})), [[{}, 403]]],
   ['one handler that succeeds is enough where another abstains', byP, judged('abstain', 'succeed'), [[{}, 200]]],
   ['handlers that all abstain refuse', byP, judged('abstain', 'abstain'), [[{}, 403]]],
@@ -138,6 +139,25 @@ test('on an open route a valid token fills the principal, and a bad one draws no
   await host.close();
   expect([known.body, expired.body]).toEqual([{ id: 'someone' }, { id: null }]);
   expect(expired.headers.has('www-authenticate')).toBe(false);
+});
+
+test('a method keeps its rules when a mixin copies it, or it gets a second name', async () => {
+  class Mixin {
+    @Get() @Roles('A') handle() {}
+  }
+  @Controller('copied')
+  class Copied {}
+  const aliased = controller({ method: [Roles('A')] }, 'aliased');
+  Object.assign(Copied.prototype, { handle: Reflect.get(Mixin.prototype, 'handle') });
+  aliased.prototype.alias = aliased.prototype.handle;
+  const host = await startVerifier([Copied, aliased]);
+  const statuses: number[] = [];
+  for (const path of ['/copied', '/aliased']) {
+    for (const held of [roles(), roles('A')])
+      statuses.push(await host.api.as(mint(held)).status(path));
+  }
+  await host.close();
+  expect(statuses).toEqual([403, 200, 403, 200]);
 });
 
 test('a 403 names what is missing, and with errorDetails off only the log does', async () => {
@@ -178,6 +198,12 @@ const MISTAKES: [mistake: string, layout: Layout, options: AuthModuleOptions, me
   ['an empty role list', { method: [Authorize({ roles: '' })] }, {}, /Subject\.handle has an empty role list/],
   ['a role list of blanks', { class: [Authorize({ roles: ' , ' })] }, {}, /empty role list/],
   ['roles that are undefined', { method: [Authorize({ roles: undefined })] }, {}, /empty role list/],
+  ["a policy's name that is undefined", { method: [Authorize(undefined as never)] }, {}, /Subject\.handle passes @Authorize something other/],
+  ['a policy written inside the decorator', { method: [Authorize(needs('x') as never)] }, {}, /passes @Authorize something other/],
+  ['a requirement in place of the options', { method: [Authorize(new (class Owner {})())] }, {}, /passes @Authorize something other/],
+  ['a second argument', { method: [Reflect.apply(Authorize, undefined, ['P', 'Q'])] }, withP(needs('p')), /passes @Authorize something other/],
+  ['events given as their class', {}, { events: class { onTokenValidated() {} } as never }, /events must be an object/],
+  ['events given as a promise', {}, { events: Promise.resolve({}) as never }, /events has none of the hooks/],
   ['a misspelt key', { method: [Authorize({ role: 'A' } as never)] }, {}, /Subject\.handle passes "role"/],
   ['an unknown policy', { method: [Policy('Certifed')] }, { policies: { Certified: needs('c') } }, /Subject\.handle uses the policy "Certifed", which is not registered\.\nDid you mean "Certified"\? Policies are listed/],
   ['an unknown policy above an open method', { class: [Policy('Missing')], method: [AllowAnonymous()] }, {}, /"Missing", which is not registered/],
