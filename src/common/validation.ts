@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type FieldError, problemOf } from './problem.exception.js';
+import { quote, without } from './text.js';
 
 /** Postgres cannot store a NUL or half of a surrogate pair. */
 export const UNSTORABLE = /[\0\p{Cs}]/u;
@@ -37,6 +38,21 @@ export function validate<T>(schema: z.ZodType<T>, input: unknown, name: string =
   if (result.success) return result.data;
   const errors = fieldErrors(result.error).map((e) => ({ ...e, field: e.field || name }));
   throw problemOf(400, 'invalid_request', errors);
+}
+
+/**
+ * Parses a query. Keys that it does not know pass, since one may carry the token, but not another
+ * spelling of its own: an ignored `dryrun=true` would make the change for real.
+ */
+export function validateQuery(schema: z.ZodObject, query: Record<string, unknown>): unknown {
+  const letters = (key: string): string => key.toLowerCase().replace(/[^a-z]/g, '');
+  const known = Object.keys(schema.shape);
+  const errors = without(Object.keys(query), known).flatMap((field) => {
+    const meant = known.find((key) => letters(key) === letters(field));
+    return meant ? { field, message: `Write it as ${quote(meant)}.` } : [];
+  });
+  if (errors.length > 0) throw problemOf(400, 'invalid_request', errors);
+  return validate(schema, query, 'query');
 }
 
 /** For text that is recorded rather than refused, such as a user agent. */

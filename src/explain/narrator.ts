@@ -7,7 +7,7 @@ import {
 } from '../authorization/requirements.js';
 import { quote } from '../common/text.js';
 import type { Grants } from '../permissions/grants.js';
-import { chainTo, walk } from '../permissions/inheritance.js';
+import { chainTo, walk, withHeirs } from '../permissions/inheritance.js';
 import type { Step } from './explain.schema.js';
 
 type Story = Pick<Step, 'detail' | 'via' | 'holders' | 'hint'>;
@@ -61,9 +61,7 @@ export class Narrator {
 
   private missed(counts: (role: string) => boolean, named: readonly string[], lead: string): Story {
     const { inheritance } = this.grants;
-    const holders = [...inheritance.keys()]
-      .filter((role) => [...walk(inheritance, [role]).keys()].some(counts))
-      .sort();
+    const holders = withHeirs(inheritance, [...inheritance.keys()].filter(counts)).sort();
     const { roles } = this.user;
     const has = roles.length > 0 ? `Has only ${some(roles)}.` : 'Has no role.';
     const who = holders.length > 0 ? `${lead} ${some(holders)}.` : 'No existing role meets it.';

@@ -19,7 +19,7 @@ import {
 } from '@nestjs/swagger';
 import { z } from 'zod';
 import { ProblemException } from '../common/problem.exception.js';
-import { validate } from '../common/validation.js';
+import { validate, validateQuery } from '../common/validation.js';
 import { bypassPipes } from './bypass-pipes.js';
 import type { HttpRequest } from './http-request.js';
 import { problemResponse } from './problem.schema.js';
@@ -111,7 +111,7 @@ export function QueryOf(schema: z.ZodObject): ParameterDecorator {
     const { description, ...rest } = field as SchemaObject;
     return ApiQuery({ name, required: false, description, schema: rest });
   });
-  return input((request) => validate(schema, { ...request.query }, 'query'), docs);
+  return input((request) => validateQuery(schema, { ...request.query }), docs);
 }
 
 export function PathParam(name: string, schema: z.ZodType): ParameterDecorator {

@@ -9,7 +9,7 @@ import {
 import { didYouMean, quote } from '../common/text.js';
 import type { RouteTable } from '../routes/route.table.js';
 import { type Authority, cannotGive, holdsMore } from './authority.js';
-import { chainTo, type Inheritance, walk } from './inheritance.js';
+import { chainTo, cycleGroups, type Inheritance, walk } from './inheritance.js';
 import { listDiff, type RoleEdit } from './role.store.js';
 import { MAX_GRANTS_PER_ROLE } from './roles.schema.js';
 
@@ -54,9 +54,11 @@ export class RoleChecker {
 
   /** @param changed The edits that change something. The others only have to stay valid. */
   check(changed: ReadonlySet<RoleEdit>): void {
+    const groups = cycleGroups(this.graph);
     for (const edit of this.edits) {
+      if (this.isFull) break;
       if (changed.has(edit)) this.checkAuthority(edit);
-      this.checkInherits(edit);
+      this.checkInherits(edit, groups);
       this.checkPermissions(edit);
     }
     const [first] = this.faults.toSorted((a, b) => a.status - b.status);
@@ -65,9 +67,12 @@ export class RoleChecker {
     throw problemOf(first.status, first.code, errors);
   }
 
+  private get isFull(): boolean {
+    return this.faults.length >= MAX_ERRORS;
+  }
+
   private add(status: number, code: ProblemCode, field: string, message: () => string): void {
-    if (this.faults.length < MAX_ERRORS)
-      this.faults.push({ status, code, field, message: message() });
+    if (!this.isFull) this.faults.push({ status, code, field, message: message() });
   }
 
   private checkNames(): void {
@@ -110,13 +115,14 @@ export class RoleChecker {
       if (lacking) refuse(locate('inherits', role), cannotGive(lacking));
     }
     for (const permission of listDiff(edit, 'permissions').added) {
+      if (this.isFull) return;
       const lacking =
         this.isKnown(permission) && this.authority.lacks({ permissions: [permission] });
       if (lacking) refuse(locate('permissions', permission), cannotGive(lacking));
     }
   }
 
-  private checkInherits(edit: RequestedEdit): void {
+  private checkInherits(edit: RequestedEdit, groups: ReadonlyMap<string, string>): void {
     const { before, after, locate } = edit;
     if (!after) return;
     for (const role of after.inherits) {
@@ -124,11 +130,11 @@ export class RoleChecker {
       if (!this.graph.has(name)) {
         const message = (): string => unknownRole(role, this.graph.keys());
         this.add(422, 'unknown_role', locate('inherits', role), message);
-      } else if (!before?.inherits.includes(role)) {
-        const reached = walk(this.graph, [name]);
-        if (!reached.has(after.name)) continue;
-        const cycle = [after.name, ...chainTo(reached, after.name)].join(' → ');
-        const message = (): string => `Inheritance would go in a cycle: ${cycle}.`;
+      } else if (groups.get(name) === groups.get(after.name) && !before?.inherits.includes(role)) {
+        const message = (): string => {
+          const cycle = [after.name, ...chainTo(walk(this.graph, [name]), after.name)];
+          return `Inheritance would go in a cycle: ${cycle.join(' → ')}.`;
+        };
         this.add(422, 'inheritance_cycle', locate('inherits', role), message);
       }
     }
@@ -138,7 +144,7 @@ export class RoleChecker {
   private checkPermissions(edit: RequestedEdit): void {
     const { added } = listDiff(edit, 'permissions');
     for (const permission of added.filter((each) => !this.isKnown(each))) {
-      if (this.faults.length >= MAX_ERRORS) return;
+      if (this.isFull) return;
       const message = (): string => unknownPermission(permission, this.table.permissions);
       this.add(422, 'unknown_permission', edit.locate('permissions', permission), message);
     }

@@ -21,14 +21,24 @@ export class PolicyFile {
   private readonly document: Document;
 
   constructor(bytes: Uint8Array) {
-    const options = { lineCounter: this.lines, prettyErrors: false, merge: true };
-    this.document = parseDocument(decode(bytes), { ...options, logLevel: 'error' });
+    this.document = parseDocument(decode(bytes), {
+      lineCounter: this.lines,
+      prettyErrors: false,
+      merge: true,
+      logLevel: 'error',
+      // The parser's own check takes quadratic time, and tells `7` from `"7"` but not from `007`.
+      uniqueKeys: false,
+    });
     const errors = this.document.errors.map(({ pos, code, message }) => {
       const said = code === 'MULTIPLE_DOCS' ? 'The file holds more than one document' : message;
       return { field: '', line: this.lineAt(pos[0]), message: `${said}.` };
     });
     if (errors.length > 0) throw problemOf(400, 'malformed_body', errors);
     keepNamesAsWritten(this.document);
+    const repeats = repeatedKeys(this.document).map((offset) => {
+      return { field: '', line: this.lineAt(offset), message: 'Map keys must be unique.' };
+    });
+    if (repeats.length > 0) throw problemOf(400, 'malformed_body', repeats);
     try {
       this.content = this.document.toJS({ maxAliasCount: 1000 });
     } catch (error) {
@@ -96,6 +106,26 @@ function keepNamesAsWritten(document: Document): void {
       if (typeof scalar.value !== 'string' && !isNothing && !isMerge) scalar.value = scalar.source;
     },
   });
+}
+
+/** The offset of each key that would replace an earlier one of its map. */
+function repeatedKeys(document: Document): number[] {
+  const offsets: number[] = [];
+  const anchors = new Map<string, unknown>();
+  const keysOf = new Map<unknown, Set<unknown>>();
+  visit(document, {
+    Node(position, node, path) {
+      if (node.anchor) anchors.set(node.anchor, node);
+      const key = isAlias(node) ? anchors.get(node.source) : node;
+      if (position !== 'key' || !isScalar(key)) return;
+      // The path ends with the map and then the pair.
+      const map = path.at(-2);
+      const keys = keysOf.get(map) ?? new Set();
+      if (keys.has(key.value)) offsets.push(node.range?.[0] ?? 0);
+      keysOf.set(map, keys.add(key.value));
+    },
+  });
+  return offsets;
 }
 
 /** One item to a line and no folding, so that a change shows as its own lines in a diff. */

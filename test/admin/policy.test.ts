@@ -50,7 +50,7 @@ test('any roles exported from one database and applied to another export identic
     '- y',
     'v1.2',
     'constructor',
-    
+
     '役割',
     '10',
     '9',
@@ -158,6 +158,14 @@ test.each([
     17,
     'twice',
   ],
+  [
+    'a role that stands twice, as a number and as text',
+    `${FILE}  7: {}\n  "7": {}\n`,
+    17,
+    'unique',
+  ],
+  ['a role that stands twice through an alias', `${FILE}  &n twin: {}\n  *n : {}\n`, 17, 'unique'],
+  ['a field that stands twice', `${FILE}    inherits: []\n`, 16, 'unique'],
   ['two documents', `${FILE}---\n${FILE}`, 16, 'more than one document'],
   ['another version', FILE.replace('version: 1', 'version: 2'), 1, 'Must be 1'],
   ['nothing in it', '\n', 1, 'expected object'],
@@ -167,6 +175,44 @@ test.each([
   expect(status).toBe(400);
   expect(body.errors[0]).toMatchObject({ line, message: expect.stringContaining(cause) });
 });
+
+test('names that are equal only as numbers are two roles', async () => {
+  const { changes } = ok(await apply(`${FILE}  7: {}\n  007: {}\n`));
+  expect(changes.map(({ role }) => role)).toEqual(['007', '7']);
+});
+
+const numbered = (count: number, stem = 'r') => Array.from({ length: count }, (_, n) => stem + n);
+const ladder = numbered(1200).map((name, n, all) => {
+  return [name, { inherits: all.slice(Math.max(0, n - 100), n) }];
+});
+
+test.each([
+  ['80,000 roles', () => FILE + numbered(80_000, '  r').join(':\n') + ':', 400],
+  ['200,000 wrong items', () => `${FILE}  r: { inherits: [${'[],'.repeat(200_000)}] }`, 400],
+  ['lists 50,000 deep', () => `${FILE}  r: ${'['.repeat(50_000)}${']'.repeat(50_000)}`, 400],
+  ['a role that holds itself', () => `${FILE}  r: &r { inherits: [*r] }`, 400],
+  [
+    'dense inheritance',
+    () => JSON.stringify({ version: 1, roles: Object.fromEntries(ladder) }),
+    200,
+  ],
+])('a file with %s is answered in seconds', async (_, file, status) => {
+  const start = performance.now();
+  expect((await apply(file(), 'dryRun=true')).status).toBe(status);
+  expect(performance.now() - start).toBeLessThan(20_000);
+});
+
+test.each(['dryrun', 'dry_run', 'dry-run'])(
+  '?%s is refused, not taken for a real run',
+  async (key) => {
+    const { status, body } = await apply('version: 1\nroles:\n', `prune=true&${key}=true`);
+    expect([status, body.errors]).toEqual([
+      400,
+      [{ field: key, message: 'Write it as "dryRun".' }],
+    ]);
+    expect(await exported()).toBe(FILE);
+  },
+);
 
 test('a file past the limit is a 413', async () => {
   expect(outcome(await apply(`${FILE}#${'x'.repeat(9 * 2 ** 20)}`))).toBe('413 body_too_large');
