@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Claims } from '../authorization/principal.js';
-import { unauthorized } from '../common/problem.exception.js';
+import { loginEnded } from '../common/problem.exception.js';
 import { Database } from '../database/database.js';
 import { Replica } from '../sync/replica.js';
 import { isRegisteredClaim } from '../tokens/token-form.js';
@@ -35,7 +35,7 @@ export class LoginState {
     const { sub, sid } = token;
     const row = typeof sid === 'string' && UUID.test(sid) ? await this.reader.read(sid) : undefined;
     if (!row || row.userId !== sub) {
-      throw unauthorized('login_ended', 'This login has ended. Log in again.');
+      throw loginEnded();
     }
     // Otherwise newer roles would be judged by older grants, a state that may never have existed.
     if (row.revision > this.replica.applied) await this.replica.catchUp();

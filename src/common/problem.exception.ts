@@ -137,6 +137,10 @@ export function tokenMissing(): ProblemException {
   return unauthorized('token_missing', 'Send an access token: "Authorization: Bearer <token>".');
 }
 
+export function loginEnded(): ProblemException {
+  return unauthorized('login_ended', 'This login has ended. Log in again.');
+}
+
 /** What the log should say of an error. */
 export function reasonOf(error: unknown): string {
   return error instanceof ProblemException ? error.reason : messageOf(error);

@@ -53,7 +53,8 @@ export class RoleEditor {
   ): Promise<RoleEdit[]> {
     const edits = requested.map((edit) => ({ ...edit, after: edit.after && inOrder(edit.after) }));
     const changed = edits.filter((e) => JSON.stringify(e.before) !== JSON.stringify(e.after));
-    const [graph, authority] = [await readInheritance(sql), await Authority.of(sql, actor)];
+    const graph = await readInheritance(sql);
+    const authority = await Authority.of(sql, actor, this.table);
     new RoleChecker(edits, graph, authority, this.table, allowUnknown).check(new Set(changed));
     const deleted = changed.flatMap(({ before, after }) => (before && !after ? before.name : []));
     if (deleted.length > 0) await authority.assertMayTakeAway(sql, deleted);

@@ -3,7 +3,7 @@ import type { Class } from '../authorization/authorization.handler.js';
 import { AuthorizationSettings } from '../authorization/authorization.settings.js';
 import { AuthorizationPolicy } from '../authorization/policy.js';
 import { ANY_USER, PolicyRegistry } from '../authorization/policy.registry.js';
-import { RolesRequirement } from '../authorization/requirements.js';
+import { RolesRequirement, UserNameRequirement } from '../authorization/requirements.js';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { quote, sortedSet } from '../common/text.js';
 import { type Access, compileAccess, permissionsIn } from './access.compiler.js';
@@ -29,6 +29,8 @@ export class RouteTable {
   permissions: ReadonlySet<string> = new Set();
   /** The roles that a rule in code asks for by name. */
   rolesInCode: ReadonlySet<string> = new Set();
+  /** The user names that a rule in code asks for. */
+  userNamesInCode: ReadonlySet<string> = new Set();
   private readonly byHandler = new Map<Class, Map<object, Endpoint>>();
 
   constructor(
@@ -50,6 +52,9 @@ export class RouteTable {
     this.permissions = new Set(sortedSet(permissionsIn(rules)));
     this.rolesInCode = new Set(
       rules.flatMap(({ requirement: r }) => (r instanceof RolesRequirement ? r.roles : [])),
+    );
+    this.userNamesInCode = new Set(
+      rules.flatMap(({ requirement: r }) => (r instanceof UserNameRequirement ? r.name : [])),
     );
     for (const endpoint of endpoints) {
       const handlers = this.byHandler.get(endpoint.controller) ?? new Map<object, Endpoint>();

@@ -8,6 +8,7 @@ import { validate } from '../common/validation.js';
 import { Database } from '../database/database.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { Authority } from '../permissions/authority.js';
+import { RouteTable } from '../routes/route.table.js';
 import { AccessWriter } from '../sync/access.writer.js';
 import { endLogins, readUser } from '../users/user.store.js';
 import { idParam } from '../users/users.schema.js';
@@ -45,6 +46,7 @@ export class SessionsService {
     private readonly issuer: TokenIssuer,
     private readonly settings: AuthSettings,
     private readonly counters: Counters,
+    private readonly table: RouteTable,
   ) {}
 
   async login(
@@ -120,11 +122,8 @@ export class SessionsService {
     const one = sessionId === undefined ? undefined : validate(idParam, sessionId, 'id');
     await this.writer.write(async (sql) => {
       const isOwn = caller !== 'system' && caller.sessionId && caller.id === userId;
-      const user = await readChangeable(
-        sql,
-        await Authority.of(sql, isOwn ? 'system' : caller),
-        userId,
-      );
+      const authority = isOwn ? Authority.UNLIMITED : await Authority.of(sql, caller, this.table);
+      const user = await readChangeable(sql, authority, userId);
       if (one && (await deleteSession(sql, one))?.id !== user.id) throw notFound('such login');
       const sessions = one ? [one] : await endLogins(sql, user.id);
       if (sessions.length === 0) return;

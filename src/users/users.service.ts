@@ -11,6 +11,7 @@ import { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
 import { Authority } from '../permissions/authority.js';
 import { keepingAnAdmin } from '../permissions/last-admin.js';
+import { RouteTable } from '../routes/route.table.js';
 import { AccessWriter } from '../sync/access.writer.js';
 import { assertStrong } from './password-policy.js';
 import { PasswordHasher } from './password.hasher.js';
@@ -47,6 +48,7 @@ export class UsersService {
     private readonly database: Database,
     private readonly writer: AccessWriter,
     private readonly hasher: PasswordHasher,
+    private readonly table: RouteTable,
   ) {}
 
   async list(query: SearchQuery & { role?: string } = {}): Promise<Page<User>> {
@@ -79,7 +81,7 @@ export class UsersService {
     const given = validate(newUser, user);
     const hash = await this.hashOf(given, given.username);
     return this.writer.write(async (sql) =>
-      this.save(sql, caller, await Authority.of(sql, caller), undefined, given, hash),
+      this.save(sql, caller, await Authority.of(sql, caller, this.table), undefined, given, hash),
     );
   }
 
@@ -89,7 +91,7 @@ export class UsersService {
     const name = given.password && (given.username ?? (await this.get(id)).username);
     const hash = await this.hashOf(given, name);
     return this.writer.write(async (sql) => {
-      const authority = await Authority.of(sql, caller);
+      const authority = await Authority.of(sql, caller, this.table);
       const before = await readChangeable(sql, authority, id);
       return keepingAnAdmin(sql, () => this.save(sql, caller, authority, before, given, hash));
     });
@@ -97,7 +99,7 @@ export class UsersService {
 
   delete(caller: Actor, id: string): Promise<void> {
     return this.writer.write(async (sql) => {
-      const before = await readChangeable(sql, await Authority.of(sql, caller), id);
+      const before = await readChangeable(sql, await Authority.of(sql, caller, this.table), id);
       await keepingAnAdmin(sql, () => sql.entities.delete(UserEntity, { id: before.id }));
       const target = { target: before.username, targetId: before.id };
       await audit(sql, caller, { action: 'user.delete', ...target, before });
@@ -112,7 +114,7 @@ export class UsersService {
       const before = await findUser(sql, { username: given.username });
       const roles = [...(before?.roles ?? []), ADMIN_ROLE];
       const fields = { username: before?.username ?? given.username, roles, disabled: false };
-      return this.save(sql, 'system', await Authority.of(sql, 'system'), before, fields, hash);
+      return this.save(sql, 'system', Authority.UNLIMITED, before, fields, hash);
     });
   }
 
@@ -124,7 +126,7 @@ export class UsersService {
     const hash = await this.hashOf(given, given.username);
     return this.writer.write(async (sql) => {
       if (!(await isEmpty(sql))) return false;
-      await this.save(sql, 'system', await Authority.of(sql, 'system'), undefined, given, hash);
+      await this.save(sql, 'system', Authority.UNLIMITED, undefined, given, hash);
       return true;
     });
   }
@@ -156,14 +158,17 @@ export class UsersService {
     authority.assertMayGive({
       roles: without(after.roles, before?.roles ?? []),
       claims: after.claims,
+      username: after.username,
     });
     if (!passwordHash && isDeepStrictEqual(before, after)) return after;
 
     await writeUser(sql, before, after, passwordHash);
     if (before && (passwordHash || after.disabled)) await endLogins(sql, after.id);
     await audit(sql, caller, {
-      ...{ action: before ? 'user.update' : 'user.create', before },
-      ...{ target: after.username, targetId: after.id },
+      action: before ? 'user.update' : 'user.create',
+      target: after.username,
+      targetId: after.id,
+      before,
       after: before && passwordHash ? { ...after, passwordChanged: true } : after,
     });
     return after;

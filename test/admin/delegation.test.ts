@@ -1,4 +1,5 @@
 import { JwtService } from '@nestjs/jwt';
+import { TokenService, UsersService } from '../../src/index.js';
 import { PASSWORD, SECRET, type TestUser, unique, useApp } from '../support/app.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
@@ -6,7 +7,10 @@ import { OrdersController } from '../support/orders.js';
 const PARTNER = { issuer: 'partner', audience: 'orders' };
 const app = useApp({
   controllers: [OrdersController],
-  auth: { trustedIssuers: [{ ...PARTNER, secret: SECRET }] },
+  auth: {
+    trustedIssuers: [{ ...PARTNER, secret: SECRET }],
+    policies: { Owner: (p) => p.requireUserName('owner'), Heir: (p) => p.requireUserName('heir') },
+  },
 });
 const EXCEEDED = '403 delegation_exceeded';
 
@@ -77,6 +81,7 @@ test('a delegate sets only claims that they have', async () => {
 test.each([
   ['admin', { roles: ['admin'] }],
   ['another role', { roles: ['writer'] }],
+  ['a name that a policy asks for', { username: 'owner' }],
   ['another claim', { claims: { certified: 'true' } }],
 ])('a delegate changes nothing of a user who has %s', async (_, fields) => {
   const { id, api } = await app.user(fields);
@@ -90,6 +95,29 @@ test.each([
   ];
   expect(answers.map(outcome)).toEqual(Array(5).fill(EXCEEDED));
   expect(await api.status('/auth/me')).toBe(200);
+});
+
+test('a delegate gives nobody a name that a policy asks for', async () => {
+  const answers = [
+    await delegate.api.post('/admin/users', { username: 'heir', password: PASSWORD }),
+    await delegate.api.patch(`/admin/users/${delegate.id}`, { username: 'heir' }),
+  ];
+  expect(answers.map(outcome)).toEqual([EXCEEDED, EXCEEDED]);
+});
+
+test.each([
+  ['admin', { roles: ['admin'] }, { roles: [] }, 'delegation_exceeded'],
+  ['a role', { roles: ['helpdesk'] }, { roles: [] }, 'delegation_exceeded'],
+  ['a claim', { claims: { region: 'north' } }, { claims: {} }, 'delegation_exceeded'],
+  ['their account', { roles: ['admin'], disabled: false }, { disabled: true }, 'login_ended'],
+  ['their password', { password: PASSWORD }, { password: `${PASSWORD} anew` }, 'login_ended'],
+])('a change under way cannot give its caller back %s', async (_, held, taken, code) => {
+  const { id, api } = await app.user(held);
+  const admitted = await app.app.get(TokenService).verify(api.token!);
+  ok(await app.admin.patch(`/admin/users/${id}`, taken));
+  await expect(app.app.get(UsersService).update(admitted, id, held)).rejects.toMatchObject({
+    code,
+  });
 });
 
 test('a delegate changes no role that holds more, be it by a grant, a parent or a rule in code', async () => {
