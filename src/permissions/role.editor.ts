@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { audit } from '../audit/audit.js';
 import type { Actor } from '../authorization/principal.js';
+import { staleEtag } from '../common/etag.js';
 import {
   type FieldError,
   MAX_ERRORS,
-  ProblemException,
+  type ProblemException,
   problemOf,
 } from '../common/problem.exception.js';
 import { quote, without } from '../common/text.js';
@@ -14,7 +15,6 @@ import { Authority } from './authority.js';
 import { keepingAnAdmin } from './last-admin.js';
 import { type RequestedEdit, RoleChecker, unknownPermission } from './role.checker.js';
 import {
-  etagOf,
   inOrder,
   readInheritance,
   type RoleEdit,
@@ -23,16 +23,8 @@ import {
 } from './role.store.js';
 import type { GrantChange } from './roles.schema.js';
 
-/** RFC 9110 section 13.1.1. A tag that a compressing proxy made weak, or unquoted, still counts. */
-export function matchesEtag(ifMatch: string | undefined, state: unknown): boolean {
-  if (ifMatch === undefined || ifMatch.trim() === '*') return true;
-  const tag = etagOf(state).slice(1, -1);
-  return ifMatch.split(',').some((each) => each.trim().replace(/^W\/|"/g, '') === tag);
-}
-
-export function staleEtag(names: readonly string[]): ProblemException {
-  const detail = `Someone else has changed ${quote(...names)}. Read it again; nothing was saved.`;
-  return new ProblemException(412, 'precondition_failed', detail, { extensions: { roles: names } });
+export function staleRoles(roles: readonly string[]): ProblemException {
+  return staleEtag(roles, { roles });
 }
 
 export function actionOf({ before, after }: RoleEdit): 'create' | 'update' | 'delete' {

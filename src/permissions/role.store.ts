@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { without } from '../common/text.js';
 import type { Sql } from '../database/sql.js';
 import type { Inheritance } from './inheritance.js';
@@ -49,10 +48,6 @@ export async function readRoles(sql: Sql, names: readonly string[]): Promise<Rol
 export function inOrder({ name, description, inherits, permissions }: RoleState): RoleState {
   const [parents, grants] = [[...new Set(inherits)].sort(), [...new Set(permissions)].sort()];
   return { name, description, inherits: parents, permissions: grants };
-}
-
-export function etagOf(state: unknown): string {
-  return `"${createHash('sha256').update(JSON.stringify(state)).digest('base64url').slice(0, 22)}"`;
 }
 
 export interface RoleEdit {

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Actor } from '../authorization/principal.js';
+import { etagOf, matchesEtag, type Precondition } from '../common/etag.js';
 import { type Page, readCursor, type SearchQuery, searchQuery, toPage } from '../common/page.js';
 import { notFound } from '../common/problem.exception.js';
 import { quote } from '../common/text.js';
@@ -8,8 +9,8 @@ import { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
 import { AccessWriter } from '../sync/access.writer.js';
 import type { RequestedEdit } from './role.checker.js';
-import { fieldEdit, matchesEtag, RoleEditor, staleEtag } from './role.editor.js';
-import { etagOf, inOrder, readRoleNames, readRoles, type RoleState } from './role.store.js';
+import { fieldEdit, RoleEditor, staleRoles } from './role.editor.js';
+import { inOrder, readRoleNames, readRoles, type RoleState } from './role.store.js';
 import {
   type GrantChange,
   grantChange,
@@ -20,11 +21,6 @@ import {
   roleUpdate,
   type RoleUsage,
 } from './roles.schema.js';
-
-export interface Precondition {
-  /** The role's `etag` as it was read. If the role has changed since, the call is a 412. */
-  ifMatch?: string;
-}
 
 function toRole(state: RoleState): Role {
   const ordered = inOrder(state);
@@ -131,7 +127,7 @@ export class RolesService {
   ): Promise<Role> {
     return this.writer.write(async (sql) => {
       const before = await readRole(sql, name);
-      if (!matchesEtag(ifMatch, before)) throw staleEtag([before.name]);
+      if (!matchesEtag(ifMatch, before)) throw staleRoles([before.name]);
       const edit = plan(before);
       await this.apply(sql, caller, edit);
       return toRole(edit.after ?? before);

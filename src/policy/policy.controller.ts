@@ -5,6 +5,7 @@ import { Policy } from '../authorization/authorize.decorator.js';
 import { CurrentUser } from '../authorization/current-user.js';
 import { PERMISSION_POLICY } from '../authorization/policy.registry.js';
 import { Principal } from '../authorization/principal.js';
+import { etagOf } from '../common/etag.js';
 import { YAML_TYPE } from '../http/body-errors.js';
 import type { HttpRequest } from '../http/http-request.js';
 import {
@@ -18,7 +19,6 @@ import {
 } from '../http/operation.decorator.js';
 import { readRawBody } from '../http/raw-body.js';
 import { Reply } from '../http/reply.js';
-import { etagOf } from '../permissions/role.store.js';
 import { PolicyFile, toYaml } from './policy.file.js';
 import {
   applyQuery,

@@ -1,19 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { z } from 'zod';
 import { type Actor, ADMIN_ROLE } from '../authorization/principal.js';
+import { matchesEtag, type Precondition } from '../common/etag.js';
 import { ProblemException, problemOf } from '../common/problem.exception.js';
 import { isRecord, without } from '../common/text.js';
 import { fieldErrors } from '../common/validation.js';
 import { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
 import type { RequestedEdit } from '../permissions/role.checker.js';
-import {
-  actionOf,
-  fieldEdit,
-  matchesEtag,
-  RoleEditor,
-  staleEtag,
-} from '../permissions/role.editor.js';
+import { actionOf, fieldEdit, RoleEditor, staleRoles } from '../permissions/role.editor.js';
 import { listDiff, readRoleNames, readRoles, type RoleEdit } from '../permissions/role.store.js';
 import { roleName } from '../permissions/roles.schema.js';
 import { AccessWriter } from '../sync/access.writer.js';
@@ -25,7 +20,7 @@ import {
   type RoleChange,
 } from './policy.schema.js';
 
-type ApplyOptions = z.output<typeof applyQuery> & { ifMatch?: string };
+type ApplyOptions = z.output<typeof applyQuery> & Precondition;
 
 function toChange(edit: RoleEdit): RoleChange {
   const [before, after] = [edit.before?.description ?? '', edit.after?.description ?? ''];
@@ -85,7 +80,7 @@ export class PolicyService {
       const stale = changes.filter(
         ({ role, etag }) => !matchesEtag(etag, current.get(role) ?? null),
       );
-      if (stale.length > 0) throw staleEtag(stale.map(({ role }) => role));
+      if (stale.length > 0) throw staleRoles(stale.map(({ role }) => role));
       const requested = changes.map((change, index) => {
         const before = current.get(change.role);
         if (before) return this.editor.grantEdit(before, change, `changes.${index}.`);

@@ -6,12 +6,14 @@ import { PERMISSION_POLICY } from '../authorization/policy.registry.js';
 import { Principal } from '../authorization/principal.js';
 import { type Page, pageSchema } from '../common/page.js';
 import {
+  IfMatch,
   JsonBody,
   ModuleController,
   Operation,
   PathParam,
   QueryOf,
 } from '../http/operation.decorator.js';
+import { Reply } from '../http/reply.js';
 import {
   idParam,
   newUser,
@@ -25,6 +27,7 @@ import {
 import { UsersService } from './users.service.js';
 
 export const NO_USER = { 404: 'No such user.' };
+const CHANGING = { ...NO_USER, 412: '`If-Match` is stale: someone else has changed the user.' };
 const LAST_ADMIN = { 409: 'No enabled admin would be left.' };
 const INVALID = { 422: 'An unknown role, a weak password or an unusable hash.' };
 
@@ -46,17 +49,17 @@ export class UsersController {
     returns: userSchema,
     problems: { 409: 'The name is taken.', ...INVALID },
   })
-  create(
+  async create(
     @CurrentUser() caller: Principal,
     @JsonBody(newUser) body: z.output<typeof newUser>,
-  ): Promise<User> {
-    return this.users.create(caller, body);
+  ): Promise<Reply<User>> {
+    return this.tagged(await this.users.create(caller, body));
   }
 
   @Get(':id')
   @Operation({ summary: 'Read a user', returns: userSchema, problems: NO_USER })
-  get(@PathParam('id', idParam) id: string): Promise<User> {
-    return this.users.get(id);
+  async get(@PathParam('id', idParam) id: string): Promise<Reply<User>> {
+    return this.tagged(await this.users.get(id));
   }
 
   @Patch(':id')
@@ -65,36 +68,46 @@ export class UsersController {
     description: "A new password, or disabling, ends the user's logins.",
     returns: userSchema,
     problems: {
-      ...NO_USER,
+      ...CHANGING,
       409: 'The name is taken, or no enabled admin would be left.',
       ...INVALID,
     },
   })
-  update(
+  async update(
     @CurrentUser() caller: Principal,
     @PathParam('id', idParam) id: string,
     @JsonBody(userUpdate) body: UserFields,
-  ): Promise<User> {
-    return this.users.update(caller, id, body);
+    @IfMatch() ifMatch?: string,
+  ): Promise<Reply<User>> {
+    return this.tagged(await this.users.update(caller, id, body, { ifMatch }));
   }
 
   @Delete(':id')
-  @Operation({ summary: 'Delete a user', problems: { ...NO_USER, ...LAST_ADMIN } })
-  delete(@CurrentUser() caller: Principal, @PathParam('id', idParam) id: string): Promise<void> {
-    return this.users.delete(caller, id);
+  @Operation({ summary: 'Delete a user', problems: { ...CHANGING, ...LAST_ADMIN } })
+  delete(
+    @CurrentUser() caller: Principal,
+    @PathParam('id', idParam) id: string,
+    @IfMatch() ifMatch?: string,
+  ): Promise<void> {
+    return this.users.delete(caller, id, { ifMatch });
   }
 
   @Put(':id/roles')
   @Operation({
     summary: "Replace a user's roles",
     returns: userSchema,
-    problems: { ...NO_USER, ...LAST_ADMIN, 422: 'An unknown role.' },
+    problems: { ...CHANGING, ...LAST_ADMIN, 422: 'An unknown role.' },
   })
-  setRoles(
+  async setRoles(
     @CurrentUser() caller: Principal,
     @PathParam('id', idParam) id: string,
     @JsonBody(roleSet) body: z.output<typeof roleSet>,
-  ): Promise<User> {
-    return this.users.update(caller, id, body);
+    @IfMatch() ifMatch?: string,
+  ): Promise<Reply<User>> {
+    return this.tagged(await this.users.update(caller, id, body, { ifMatch }));
+  }
+
+  private tagged(user: User): Reply<User> {
+    return new Reply(user, { ETag: this.users.etagOf(user) });
   }
 }

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { audit } from '../audit/audit.js';
 import { type Actor, ADMIN_ROLE } from '../authorization/principal.js';
+import { etagOf, matchesEtag, type Precondition, staleEtag } from '../common/etag.js';
 import { typedKey } from '../common/names.js';
 import { type Page, readCursor, type SearchQuery, toPage } from '../common/page.js';
 import { quote, sortedSet, without } from '../common/text.js';
@@ -38,6 +39,10 @@ export async function readChangeable(sql: Sql, authority: Authority, id: string)
   const user = await readUser(sql, validate(idParam, id, 'id'));
   authority.assertMayChange(`the user ${quote(user.username)}`, user);
   return user;
+}
+
+function assertUnchanged(user: User, { ifMatch }: Precondition): void {
+  if (!matchesEtag(ifMatch, user)) throw staleEtag([user.username]);
 }
 
 /** Users, their roles and claims. A change is audited, and holds on every replica when it returns. */
@@ -77,6 +82,11 @@ export class UsersService {
     );
   }
 
+  /** The `ETag` of a user that this service gave, for `ifMatch`. */
+  etagOf(user: User): string {
+    return etagOf(user);
+  }
+
   async create(caller: Actor, user: UserFields & { username: string }): Promise<User> {
     const given = validate(newUser, user);
     const hash = await this.hashOf(given, given.username);
@@ -86,20 +96,27 @@ export class UsersService {
   }
 
   /** Replaces the fields that are given. A new password, or disabling, ends the user's logins. */
-  async update(caller: Actor, id: string, fields: UserFields): Promise<User> {
+  async update(
+    caller: Actor,
+    id: string,
+    fields: UserFields,
+    precondition: Precondition = {},
+  ): Promise<User> {
     const given = validate(userUpdate, fields);
     const name = given.password && (given.username ?? (await this.get(id)).username);
     const hash = await this.hashOf(given, name);
     return this.writer.write(async (sql) => {
       const authority = await Authority.of(sql, caller, this.table);
       const before = await readChangeable(sql, authority, id);
+      assertUnchanged(before, precondition);
       return keepingAnAdmin(sql, () => this.save(sql, caller, authority, before, given, hash));
     });
   }
 
-  delete(caller: Actor, id: string): Promise<void> {
+  delete(caller: Actor, id: string, precondition: Precondition = {}): Promise<void> {
     return this.writer.write(async (sql) => {
       const before = await readChangeable(sql, await Authority.of(sql, caller, this.table), id);
+      assertUnchanged(before, precondition);
       await keepingAnAdmin(sql, () => sql.entities.delete(UserEntity, { id: before.id }));
       const target = { target: before.username, targetId: before.id };
       await audit(sql, caller, { action: 'user.delete', ...target, before });
@@ -160,7 +177,7 @@ export class UsersService {
       claims: after.claims,
       username: after.username,
     });
-    if (!passwordHash && isDeepStrictEqual(before, after)) return after;
+    if (before && !passwordHash && isDeepStrictEqual(before, after)) return before;
 
     await writeUser(sql, before, after, passwordHash);
     if (before && (passwordHash || after.disabled)) await endLogins(sql, after.id);
@@ -171,6 +188,7 @@ export class UsersService {
       before,
       after: before && passwordHash ? { ...after, passwordChanged: true } : after,
     });
-    return after;
+    // Postgres orders the claims' keys, and the ETag has to be that of the next reading.
+    return readUser(sql, after.id);
   }
 }

@@ -110,6 +110,14 @@ describe('roles', () => {
     }
   });
 
+  test('the limit on a name holds for the form in which it is stored', async () => {
+    // Composition turns this one character into three.
+    const name = '\ufb2c'.repeat(64);
+    expect(outcome(await app.admin.post('/admin/roles', { name }))).toBe('400 invalid_request');
+    const user = { username: name, password: PASSWORD };
+    expect(outcome(await app.admin.post('/admin/users', user))).toBe('400 invalid_request');
+  });
+
   test('the built-in role cannot be edited or deleted', async () => {
     const answers = [
       await app.admin.patch('/admin/roles/admin', { description: 'mine' }),
@@ -185,6 +193,48 @@ describe('users', () => {
     expect(await names(`q=find&limit=1&cursor=${next}`)).toEqual(['Find 100% Müller']);
   });
 
+  test('every answer with a user has the ETag that the next reading gives', async () => {
+    const claims = { zone: { north: 1, b: 2 }, a: true };
+    const created = await app.admin.post('/admin/users', {
+      username: unique('u'),
+      password: PASSWORD,
+      claims,
+    });
+    const path = `/admin/users/${ok(created).id}`;
+    const tags: unknown[] = [];
+    for (const change of [
+      () => created,
+      () => app.admin.patch(path, { claims: { b: 1, a: 2 } }),
+      () => app.admin.put(`${path}/roles`, { roles: ['admin'] }),
+      () => app.admin.patch(path, { claims: { b: 1, a: 2 }, disabled: true }),
+      () => app.admin.patch(path, { claims: { b: 1, a: 2 } }),
+    ]) {
+      const { headers, body } = await change();
+      expect(Object.keys(body)).toEqual(['id', 'username', 'roles', 'claims', 'disabled']);
+      expect(headers.get('etag')).toBe((await app.admin.get(path)).headers.get('etag'));
+      tags.push(headers.get('etag'));
+    }
+    expect(new Set(tags).size).toBe(4);
+  });
+
+  test("a stale If-Match is a 412 on each of a user's changes, and a current one passes", async () => {
+    const path = `/admin/users/${(await app.user()).id}`;
+    const current = async () => ({ 'if-match': (await app.admin.get(path)).headers.get('etag')! });
+    const stale = await current();
+    const race = await Promise.all(
+      [1, 2].map((n) => app.admin.patch(path, { claims: { n } }, stale)),
+    );
+    expect(race.map(outcome).sort()).toEqual(['200', '412 precondition_failed']);
+    const ways = [
+      (headers) => app.admin.put(`${path}/roles`, { roles: [] }, headers),
+      (headers) => app.admin.delete(path, headers),
+    ];
+    for (const way of ways) {
+      expect(outcome(await way(stale))).toBe('412 precondition_failed');
+      expect((await way(await current())).status).toBeLessThan(300);
+    }
+  });
+
   test('a taken name, an unknown role and a weak password each have their status', async () => {
     const create = async (fields) =>
       outcome(
@@ -208,6 +258,7 @@ describe('users', () => {
     const rest = await audit(`actor=system&since=${since}&cursor=${page.next}`);
     expect([...page.items, ...rest].map((row) => row.target)).toEqual(['code-2', 'code-1']);
     expect(await audit(`target=code-1&until=${since}`)).toEqual([]);
+    expect(await audit('target=code-1&since=0000-01-01&until=9999-12-31')).toHaveLength(1);
   });
 });
 

@@ -121,6 +121,38 @@ describeInBrowser("the console's screens, under a prefix", () => {
     expect(await again.status('/auth/me')).toBe(401);
   });
 
+  test.each(['while the form is open', 'between the last reading and the saving'])(
+    "another admin's edit of a user %s is shown, and kept",
+    async (when) => {
+      const [taken, mine] = [await app.role(), await app.role()];
+      const { id, username } = await app.user({ roles: [taken], claims: { a: '1', b: '1' } });
+      const path = `/admin/users/${id}`;
+      const overtake = async () =>
+        ok(await app.admin.patch(path, { roles: [], claims: { a: '1', b: '2' } }));
+      const ui = await open('admin');
+      await ui.visit('Users');
+      await ui.press(username);
+      await ui.field(mine).check();
+      await ui.field('Value of claim 1').fill('mine');
+      let overtaken = when === 'while the form is open' ? await overtake() : undefined;
+      await ui.page.route(`**${path}`, async (route) => {
+        if (route.request().method() === 'PATCH') overtaken ??= await overtake();
+        await route.continue();
+      });
+      await ui.press('Save user');
+      await ui.sees('Nothing was saved');
+      await ui.sees(`− role ${taken}`);
+      expect(await ui.violations()).toEqual([]);
+      expect(ok(await app.admin.get(path))).toEqual(overtaken);
+      await ui.press('Save user');
+      await ui.sees('The user is saved');
+      expect(ok(await app.admin.get(path))).toMatchObject({
+        roles: [mine],
+        claims: { a: 'mine', b: '2' },
+      });
+    },
+  );
+
   test('a file is applied only as it was previewed, and the export has it', async () => {
     const ui = await open('admin');
     const choose = (permission: string) => {

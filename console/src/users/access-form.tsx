@@ -1,64 +1,120 @@
 import { type ReactNode, useState } from 'react';
+import { hasStatus } from '../api/api-error';
 import { useAction } from '../api/cache';
 import { admin, ok } from '../api/client';
 import type { User } from '../api/types';
 import { RolePicker } from '../roles/role-picker';
 import { useCaller } from '../session/caller';
 import { Form } from '../ui/form';
-import { differ } from '../ui/list-change';
-import { ErrorNotice } from '../ui/notice';
+import type { ListChange } from '../ui/list-change';
+import { ErrorNotice, Notice } from '../ui/notice';
 import { toast } from '../ui/toast';
-import { type ClaimRow, claimsOfRows, rowsOfClaims } from './claims';
+import {
+  accessChange,
+  type AccessDraft,
+  draftOf,
+  hasNewClaims,
+  hasNewRoles,
+  rebase,
+} from './access-draft';
+import { claimsOfRows } from './claims';
 import { ClaimsEditor } from './claims-editor';
+
+async function readTagged(id: string): Promise<{ user: User; etag: string | null }> {
+  const result = await admin.GET('/users/{id}', { params: { path: { id } } });
+  return { user: await ok(result), etag: result.response.headers.get('ETag') };
+}
+
+function TheirChanges({ added, removed }: ListChange): ReactNode {
+  return (
+    <Notice tone="warn" title="Changed since you began">
+      <ul className="changes" aria-label="Their changes" tabIndex={0}>
+        <li>
+          {removed.map((text) => (
+            <div key={text} className="line removed">
+              <del>− {text}</del>
+            </div>
+          ))}
+          {added.map((text) => (
+            <div key={text} className="line added">
+              <ins>+ {text}</ins>
+            </div>
+          ))}
+        </li>
+      </ul>
+    </Notice>
+  );
+}
 
 interface Props {
   user: User;
   onSaved: (user: User) => void;
 }
 
-/** A user's roles and claims. Only the one that was edited is sent. */
+/** A user's roles and claims. Only the one that was edited is sent, and never over another's edit. */
 export function AccessForm({ user, onSaved }: Props): ReactNode {
   const caller = useCaller();
   const mayEdit = caller.can('PATCH /users/{id}');
   const mayAssign = mayEdit || caller.can('PUT /users/{id}/roles');
-  const [edits, setEdits] = useState<{ roles?: string[]; claims?: ClaimRow[] }>({});
-  const savedClaims = rowsOfClaims(user.claims);
-  const { roles = user.roles, claims = savedClaims } = edits;
-  const hasNewRoles = differ(user.roles, roles);
-  const hasNewClaims = JSON.stringify(claims) !== JSON.stringify(savedClaims);
+  const [edited, setEdited] = useState<AccessDraft>();
+  const [theirs, setTheirs] = useState<ListChange>();
+  const draft = edited ?? draftOf(user);
+  const { roles, claims } = draft;
 
-  const save = useAction(async () => {
-    const params = { path: { id: user.id } };
+  const send = (etag?: string | null): Promise<User> => {
+    const target = { params: { path: { id: user.id } }, headers: { 'If-Match': etag } };
     const body = {
-      ...(hasNewRoles && { roles }),
-      ...(hasNewClaims && { claims: claimsOfRows(claims) }),
+      ...(hasNewRoles(draft) && { roles }),
+      ...(hasNewClaims(draft) && { claims: claimsOfRows(claims) }),
     };
-    const call = mayEdit
-      ? admin.PATCH('/users/{id}', { params, body })
-      : admin.PUT('/users/{id}/roles', { params, body: { roles } });
-    onSaved(await ok(call));
+    return ok(
+      mayEdit
+        ? admin.PATCH('/users/{id}', { ...target, body })
+        : admin.PUT('/users/{id}/roles', { ...target, body: { roles } }),
+    );
+  };
+  const overtaken = (latest: User): Error => {
+    setTheirs(accessChange(draft.base, latest));
+    setEdited(rebase(draft, latest));
+    return new Error('Nothing was saved: someone else changed this user. Check, then save again.');
+  };
+  /** A list has no ETags, so the user is read again and held against what the edit started from. */
+  const sendUnlessChanged = async (): Promise<User> => {
+    const latest = await readTagged(user.id);
+    if (accessChange(draft.base, latest.user)) throw overtaken(latest.user);
+    try {
+      return await send(latest.etag);
+    } catch (error) {
+      throw hasStatus(error, 412) ? overtaken((await readTagged(user.id)).user) : error;
+    }
+  };
+  const save = useAction(async () => {
+    onSaved(await (caller.can('GET /users/{id}') ? sendUnlessChanged() : send()));
+    setTheirs(undefined);
     toast('The user is saved.');
   });
+  const isChanged = hasNewRoles(draft) || hasNewClaims(draft);
   return (
     <Form
       className="stack"
-      onSubmit={() => save.mutate(undefined, { onSuccess: () => setEdits({}) })}
+      onSubmit={() => save.mutate(undefined, { onSuccess: () => setEdited(undefined) })}
     >
       <RolePicker
         label="Roles"
         value={roles}
-        onChange={(next) => setEdits({ ...edits, roles: next })}
+        onChange={(next) => setEdited({ ...draft, roles: next })}
         disabled={!mayAssign}
       />
       <ClaimsEditor
         rows={claims}
-        onChange={(next) => setEdits({ ...edits, claims: next })}
+        onChange={(next) => setEdited({ ...draft, claims: next })}
         disabled={!mayEdit}
       />
+      {theirs && <TheirChanges {...theirs} />}
       <ErrorNotice error={save.error} />
       {mayAssign && (
         <div>
-          <button className="primary" disabled={save.isPending || !(hasNewRoles || hasNewClaims)}>
+          <button className="primary" disabled={save.isPending || !isChanged}>
             Save user
           </button>
         </div>
