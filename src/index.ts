@@ -32,7 +32,8 @@ export { JwtAuthGuard } from './authentication/jwt-auth.guard.js';
 export { AuthorizationGuard } from './routes/authorization.guard.js';
 
 // The caller
-export { CurrentUser, IdentityService } from './authorization/current-user.js';
+export { CurrentUser } from './authorization/current-user.js';
+export { IdentityService } from './authorization/identity.service.js';
 export { type Actor, type Claims, Principal } from './authorization/principal.js';
 
 // Policies and handlers

@@ -37,8 +37,14 @@ const entrySchema = z
   })
   .meta({
     example: {
-      ...{ id: '42', at: '2026-01-15T09:30:00.000Z', actor: 'system', actorId: null },
-      ...{ action: 'role.create', target: 'viewer', targetId: null, before: null },
+      id: '42',
+      at: '2026-01-15T09:30:00.000Z',
+      actor: 'system',
+      actorId: null,
+      action: 'role.create',
+      target: 'viewer',
+      targetId: null,
+      before: null,
       after: { name: 'viewer', description: '', inherits: [], permissions: ['GET /stations'] },
     },
   });

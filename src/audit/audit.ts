@@ -4,9 +4,17 @@ import type { Sql } from '../database/sql.js';
 import { AuditEntity } from './audit.entity.js';
 
 export const AUDIT_ACTIONS = [
-  ...(['role.create', 'role.update', 'role.delete'] as const),
-  ...(['user.create', 'user.update', 'user.delete', 'user.password'] as const),
-  ...(['session.end', 'session.reuse', 'key.create', 'key.delete'] as const),
+  'role.create',
+  'role.update',
+  'role.delete',
+  'user.create',
+  'user.update',
+  'user.delete',
+  'user.password',
+  'session.end',
+  'session.reuse',
+  'key.create',
+  'key.delete',
 ] as const;
 
 export interface AuditEntry {

@@ -1,11 +1,4 @@
-import {
-  createParamDecorator,
-  type ExecutionContext,
-  Inject,
-  Injectable,
-  Scope,
-} from '@nestjs/common';
-import { REQUEST } from '@nestjs/core';
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
 import type { Principal } from './principal.js';
 
 // `request.user` is anyone's to write, so the guards rely on a key of their own.
@@ -29,14 +22,3 @@ export function principalOf(request: object | undefined): Principal | undefined 
 export const CurrentUser: () => ParameterDecorator = createParamDecorator(
   (_: unknown, context: ExecutionContext) => principalOf(context.getArgByIndex(0)),
 );
-
-/** The caller, for any service. Whatever injects it becomes request-scoped. */
-@Injectable({ scope: Scope.REQUEST })
-export class IdentityService {
-  constructor(@Inject(REQUEST) private readonly request: object | undefined) {}
-
-  /** Undefined for an anonymous caller. Read it in a method: a constructor runs before the guards. */
-  get user(): Principal | undefined {
-    return principalOf(this.request);
-  }
-}

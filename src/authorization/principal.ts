@@ -72,8 +72,16 @@ export class Principal {
   /** A copy with further claims. */
   withClaims(claims: Claims): Principal {
     const { id, name, issuer, roles, sessionId, isAdmin, isAuthenticated } = this;
-    const rest = { id, name, issuer, roles, sessionId, isAdmin, isAuthenticated };
-    return new Principal({ ...rest, claims: { ...this.claims, ...claims } });
+    return new Principal({
+      id,
+      name,
+      issuer,
+      roles,
+      claims: { ...this.claims, ...claims },
+      sessionId,
+      isAdmin,
+      isAuthenticated,
+    });
   }
 
   /** Every value of a claim, as text. */

@@ -4,7 +4,7 @@ import { quote, without } from './text.js';
 
 /** Postgres cannot store a NUL or half of a surrogate pair. */
 export const UNSTORABLE = /[\0\p{Cs}]/u;
-const UNSTORABLE_MESSAGE = 'Must not contain a NUL byte or an unpaired surrogate.';
+export const UNSTORABLE_MESSAGE = 'Must not contain a NUL byte or an unpaired surrogate.';
 
 export function text(min: number, max: number): z.ZodString {
   return z

@@ -43,7 +43,9 @@ export const explanationSchema = z
       route: 'POST /stations',
       steps: [
         {
-          ...{ kind: 'permission', rule: 'the permission "POST /stations"', outcome: 'failed' },
+          kind: 'permission',
+          rule: 'the permission "POST /stations"',
+          outcome: 'failed',
           detail: 'None of the roles "viewer" holds it. It is held by "editor", "admin".',
           holders: ['editor', 'admin'],
         },

@@ -4,8 +4,18 @@ import type { Duration } from '../common/duration.js';
 import type { AuthEvents } from './auth.events.js';
 
 export const ALGORITHMS = [
-  ...(['HS256', 'HS384', 'HS512', 'RS256', 'RS384', 'RS512'] as const),
-  ...(['PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512'] as const),
+  'HS256',
+  'HS384',
+  'HS512',
+  'RS256',
+  'RS384',
+  'RS512',
+  'PS256',
+  'PS384',
+  'PS512',
+  'ES256',
+  'ES384',
+  'ES512',
 ] as const;
 
 export type Algorithm = (typeof ALGORITHMS)[number];

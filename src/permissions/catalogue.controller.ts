@@ -34,8 +34,12 @@ const routeSchema = z
   })
   .meta({
     example: {
-      ...{ method: 'GET', path: '/stations/:id', permission: 'GET /stations/:id' },
-      ...{ summary: 'Read a station', group: 'Stations', handler: 'StationsController.find' },
+      method: 'GET',
+      path: '/stations/:id',
+      permission: 'GET /stations/:id',
+      summary: 'Read a station',
+      group: 'Stations',
+      handler: 'StationsController.find',
       rules: [
         { kind: 'authenticated', text: 'a signed-in caller' },
         { kind: 'permission', text: 'the permission "GET /stations/:id"' },
@@ -80,11 +84,15 @@ export class CatalogueController {
         kind: ruleKind(rule),
         text: describeRule(rule),
       }));
-      const shared = { permission, ...documentation(endpoint), handler, rules };
+      const { summary, group } = documentation(endpoint);
       return endpoint.paths.map((path) => ({
         method,
         path,
-        ...shared,
+        permission,
+        summary,
+        group,
+        handler,
+        rules,
         roles: rolesOf(permission),
       }));
     });

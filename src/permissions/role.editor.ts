@@ -65,7 +65,8 @@ export class RoleEditor {
 
   /** @param at What comes before `grant` and `revoke` in an error's field. */
   grantEdit(before: RoleState, { grant = [], revoke = [] }: GrantChange, at = ''): RequestedEdit {
-    const [granted, held] = [new Set(grant), new Set(before.permissions)];
+    const granted = new Set(grant);
+    const held = new Set(before.permissions);
     const refuse = (bad: (each: string) => boolean, why: (each: string) => string): FieldError[] =>
       [...revoke.entries()]
         .filter(([, each]) => bad(each))

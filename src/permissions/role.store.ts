@@ -1,4 +1,4 @@
-import { without } from '../common/text.js';
+import { sortedSet, without } from '../common/text.js';
 import type { Sql } from '../database/sql.js';
 import type { Inheritance } from './inheritance.js';
 
@@ -46,8 +46,7 @@ export async function readRoles(sql: Sql, names: readonly string[]): Promise<Rol
 }
 
 export function inOrder({ name, description, inherits, permissions }: RoleState): RoleState {
-  const [parents, grants] = [[...new Set(inherits)].sort(), [...new Set(permissions)].sort()];
-  return { name, description, inherits: parents, permissions: grants };
+  return { name, description, inherits: sortedSet(inherits), permissions: sortedSet(permissions) };
 }
 
 export interface RoleEdit {
@@ -61,7 +60,8 @@ export function listDiff(
   { before, after }: RoleEdit,
   list: 'inherits' | 'permissions',
 ): { added: string[]; removed: string[] } {
-  const [was, is] = [before?.[list] ?? [], after?.[list] ?? []];
+  const was = before?.[list] ?? [];
+  const is = after?.[list] ?? [];
   return { added: without(is, was), removed: without(was, is) };
 }
 
@@ -80,7 +80,8 @@ export async function writeRoles(sql: Sql, edits: readonly RoleEdit[]): Promise<
   for (const edit of edits) {
     if (!edit.after) continue;
     const { name } = edit.after;
-    const [parents, grants] = [listDiff(edit, 'inherits'), listDiff(edit, 'permissions')];
+    const parents = listDiff(edit, 'inherits');
+    const grants = listDiff(edit, 'permissions');
     await sql.rows`
       WITH disinherited AS (
         DELETE FROM authz.role_inheritance WHERE role = ${name} AND inherits = ANY(${parents.removed})

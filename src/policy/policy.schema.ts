@@ -113,7 +113,9 @@ const roleChange = z
   })
   .meta({
     example: {
-      ...{ role: 'viewer', action: 'update', inherits: { added: [], removed: [] } },
+      role: 'viewer',
+      action: 'update',
+      inherits: { added: [], removed: [] },
       permissions: { added: ['POST /stations'], removed: [] },
     },
   });

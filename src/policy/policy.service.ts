@@ -23,7 +23,8 @@ import {
 type ApplyOptions = z.output<typeof applyQuery> & Precondition;
 
 function toChange(edit: RoleEdit): RoleChange {
-  const [before, after] = [edit.before?.description ?? '', edit.after?.description ?? ''];
+  const before = edit.before?.description ?? '';
+  const after = edit.after?.description ?? '';
   return {
     role: (edit.after ?? edit.before)?.name ?? '',
     action: actionOf(edit),
@@ -108,8 +109,12 @@ export class PolicyService {
       const { description, inherits, permissions } = roles[name] ?? {};
       // A file may mention the built-in role, as long as it gives it nothing.
       const blank = name === ADMIN_ROLE ? (before?.description ?? '') : '';
-      const lists = { inherits: inherits ?? [], permissions: permissions ?? [] };
-      const after = { name, description: description ?? blank, ...lists };
+      const after = {
+        name,
+        description: description ?? blank,
+        inherits: inherits ?? [],
+        permissions: permissions ?? [],
+      };
       return fieldEdit(before, after, `roles.${name}.`);
     });
   }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { typedKey } from '../common/names.js';
 import { searchQuery } from '../common/page.js';
 import { isRecord } from '../common/text.js';
-import { text, UNSTORABLE, uuid } from '../common/validation.js';
+import { text, UNSTORABLE, UNSTORABLE_MESSAGE, uuid } from '../common/validation.js';
 import { roleList, roleRef } from '../permissions/roles.schema.js';
 import { isRegisteredClaim } from '../tokens/token-form.js';
 
@@ -24,9 +24,7 @@ export const password = text(0, 2048);
 
 function valueFault(value: unknown, depth: number): string | undefined {
   if (typeof value === 'string') {
-    return UNSTORABLE.test(value)
-      ? 'Must not contain a NUL byte or an unpaired surrogate.'
-      : undefined;
+    return UNSTORABLE.test(value) ? UNSTORABLE_MESSAGE : undefined;
   }
   if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return undefined;
   if (typeof value !== 'object') return 'Must be a JSON value.';

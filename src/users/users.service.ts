@@ -118,8 +118,12 @@ export class UsersService {
       const before = await readChangeable(sql, await Authority.of(sql, caller, this.table), id);
       assertUnchanged(before, precondition);
       await keepingAnAdmin(sql, () => sql.entities.delete(UserEntity, { id: before.id }));
-      const target = { target: before.username, targetId: before.id };
-      await audit(sql, caller, { action: 'user.delete', ...target, before });
+      await audit(sql, caller, {
+        action: 'user.delete',
+        target: before.username,
+        targetId: before.id,
+        before,
+      });
     });
   }
 
