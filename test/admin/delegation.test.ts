@@ -112,7 +112,7 @@ test.each([
   ['their account', { roles: ['admin'], disabled: false }, { disabled: true }, 'login_ended'],
   ['their password', { password: PASSWORD }, { password: `${PASSWORD} anew` }, 'login_ended'],
 ])('a change under way cannot give its caller back %s', async (_, held, taken, code) => {
-  const { id, api } = await app.user(held);
+  const { id, api } = await app.user(held as object);
   const admitted = await app.app.get(TokenService).verify(api.token!);
   ok(await app.admin.patch(`/admin/users/${id}`, taken));
   await expect(app.app.get(UsersService).update(admitted, id, held)).rejects.toMatchObject({
