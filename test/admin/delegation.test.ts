@@ -110,9 +110,14 @@ test.each([
   ['a role', { roles: ['helpdesk'] }, { roles: [] }, 'delegation_exceeded'],
   ['a claim', { claims: { region: 'north' } }, { claims: {} }, 'delegation_exceeded'],
   ['their account', { roles: ['admin'], disabled: false }, { disabled: true }, 'login_ended'],
-  ['their password', { password: PASSWORD }, { password: `${PASSWORD} anew` }, 'login_ended'],
+  [
+    'their password',
+    { roles: [], password: PASSWORD },
+    { password: `${PASSWORD} anew` },
+    'login_ended',
+  ],
 ])('a change under way cannot give its caller back %s', async (_, held, taken, code) => {
-  const { id, api } = await app.user(held as object);
+  const { id, api } = await app.user(held);
   const admitted = await app.app.get(TokenService).verify(api.token!);
   ok(await app.admin.patch(`/admin/users/${id}`, taken));
   await expect(app.app.get(UsersService).update(admitted, id, held)).rejects.toMatchObject({

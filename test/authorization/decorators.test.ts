@@ -11,6 +11,7 @@ import {
   PolicyBuilder,
   type Principal,
   Roles,
+  type TokenValidatedContext,
 } from '../../src/index.js';
 import { mint, startVerifier } from './outside-host.js';
 
@@ -158,6 +159,20 @@ test('a method keeps its rules when a mixin copies it, or it gets a second name'
   }
   await host.close();
   expect(statuses).toEqual([403, 200, 403, 200]);
+});
+
+test('events may be an instance of a class, with members of its own', async () => {
+  class Events {
+    readonly claims = { x: 1 };
+    onTokenValidated(context: TokenValidatedContext) {
+      context.addClaims(this.claims);
+    }
+  }
+  const options = { ...withP(needs('x')), events: new Events() };
+  const host = await startVerifier([controller(byP)], options);
+  const status = await host.api.as(mint()).status('/it');
+  await host.close();
+  expect(status).toBe(200);
 });
 
 test('a 403 names what is missing, and with errorDetails off only the log does', async () => {
