@@ -118,7 +118,7 @@ test.each([
   ],
 ])('a change under way cannot give its caller back %s', async (_, held, taken, code) => {
   const { id, api } = await app.user(held);
-  const admitted = await app.app.get(TokenService).verify(api.token!);
+  const admitted = await app.app.get(TokenService).verify(api.token);
   ok(await app.admin.patch(`/admin/users/${id}`, taken));
   await expect(app.app.get(UsersService).update(admitted, id, held)).rejects.toMatchObject({
     code,
