@@ -5,9 +5,25 @@ import tseslint from 'typescript-eslint';
 
 /** The module's folders, lowest first. Each may import only from those before it. */
 const LAYERS = [
-  ...['common', 'http', 'authorization', 'routes', 'options', 'database', 'sync', 'audit'],
-  ...['permissions', 'policy', 'tokens', 'authentication', 'users', 'sessions', 'explain'],
-  ...['console', 'openapi', 'hosting', 'testing'],
+  'common',
+  'http',
+  'authorization',
+  'routes',
+  'options',
+  'database',
+  'sync',
+  'audit',
+  'permissions',
+  'policy',
+  'tokens',
+  'authentication',
+  'users',
+  'sessions',
+  'explain',
+  'console',
+  'openapi',
+  'hosting',
+  'testing',
 ];
 
 function forbid(files, ...patterns) {

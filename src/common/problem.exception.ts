@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { HttpException } from '@nestjs/common';
-import { messageOf } from './text.js';
+import { messageOf } from './unknown.js';
 
 /** Why a credential was refused. Each is a 401. */
 export type TokenProblemCode =

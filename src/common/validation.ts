@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type FieldError, problemOf } from './problem.exception.js';
-import { quote, without } from './text.js';
+import { without } from './sets.js';
+import { quote } from './text.js';
 
 /** Postgres cannot store a NUL or half of a surrogate pair. */
 export const UNSTORABLE = /[\0\p{Cs}]/u;

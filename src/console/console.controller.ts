@@ -17,7 +17,9 @@ const SECURITY_HEADERS = {
   'Content-Security-Policy': [
     "default-src 'none'",
     ...['script', 'style', 'img', 'connect'].map((kind) => `${kind}-src 'self'`),
-    ...["base-uri 'none'", "form-action 'none'", "frame-ancestors 'none'"],
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'none'",
     "require-trusted-types-for 'script'",
   ].join('; '),
   'X-Frame-Options': 'DENY',

@@ -5,7 +5,7 @@ import { MIGRATIONS } from '../../migrations/module/index.js';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { within } from '../common/deadline.js';
 import { unavailable } from '../common/problem.exception.js';
-import { messageOf } from '../common/text.js';
+import { messageOf } from '../common/unknown.js';
 import type { DatabaseSettings } from '../options/auth.settings.js';
 import { Connections, sever } from './connections.js';
 import { guardQueries } from './guard-queries.js';

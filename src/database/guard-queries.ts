@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { QueryFailedError, type QueryRunner } from 'typeorm';
 import { unavailable } from '../common/problem.exception.js';
-import { messageOf } from '../common/text.js';
+import { messageOf } from '../common/unknown.js';
 
 /** SQLSTATE classes that mean "not now": connection, transaction, resources, locks, shutdown. */
 const TRANSIENT = /^(08|25|40|53|55|57|58)/;

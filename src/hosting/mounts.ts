@@ -27,8 +27,14 @@ import { UsersController } from '../users/users.controller.js';
 const GROUPS: Record<keyof PathOptions | 'root', Type[]> = {
   auth: [LoginController, AccountController, RegistrationController],
   admin: [
-    ...[CatalogueController, ExplainController, RolesController, UsersController],
-    ...[UserSessionsController, PolicyController, AuditController, KeysController],
+    CatalogueController,
+    ExplainController,
+    RolesController,
+    UsersController,
+    UserSessionsController,
+    PolicyController,
+    AuditController,
+    KeysController,
   ],
   console: [ConsoleController],
   root: [JwksController, DiscoveryController],

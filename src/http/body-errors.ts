@@ -1,6 +1,6 @@
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { ProblemException } from '../common/problem.exception.js';
-import { isRecord } from '../common/text.js';
+import { isRecord } from '../common/unknown.js';
 import { type HttpRequest, pathOf } from './http-request.js';
 import { hasBody, malformedJson } from './raw-body.js';
 import type { Refusals } from './refusals.js';

@@ -2,7 +2,7 @@ import { Injectable, Logger } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { Counters } from '../common/counters.js';
 import { ProblemException } from '../common/problem.exception.js';
-import { isRecord, messageOf } from '../common/text.js';
+import { isRecord, messageOf } from '../common/unknown.js';
 import { type HttpRequest, pathOf } from './http-request.js';
 import { Reply } from './reply.js';
 

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { didYouMean, isPlainObject, isRecord, quote } from '../common/text.js';
+import { didYouMean, quote } from '../common/text.js';
+import { isPlainObject, isRecord } from '../common/unknown.js';
 import { ALGORITHMS } from './auth.options.js';
 
 // Only the shape is checked here, so that a misspelt or mistyped option cannot go unnoticed.

@@ -6,7 +6,8 @@ import {
   Principal,
 } from '../authorization/principal.js';
 import { loginEnded, ProblemException } from '../common/problem.exception.js';
-import { quote, without } from '../common/text.js';
+import { without } from '../common/sets.js';
+import { quote } from '../common/text.js';
 import type { Sql } from '../database/sql.js';
 import type { RouteTable } from '../routes/route.table.js';
 import { type Inheritance, walk, withHeirs } from './inheritance.js';

@@ -8,7 +8,8 @@ import {
   type ProblemException,
   problemOf,
 } from '../common/problem.exception.js';
-import { quote, without } from '../common/text.js';
+import { without } from '../common/sets.js';
+import { quote } from '../common/text.js';
 import type { Sql } from '../database/sql.js';
 import { RouteTable } from '../routes/route.table.js';
 import { Authority } from './authority.js';

@@ -1,4 +1,4 @@
-import { sortedSet, without } from '../common/text.js';
+import { sortedSet, without } from '../common/sets.js';
 import type { Sql } from '../database/sql.js';
 import type { Inheritance } from './inheritance.js';
 

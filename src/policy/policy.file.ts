@@ -12,7 +12,7 @@ import {
 } from 'yaml';
 import { decodeText, EncodingError } from '../common/decode-text.js';
 import { type FieldError, ProblemException, problemOf } from '../common/problem.exception.js';
-import { messageOf } from '../common/text.js';
+import { messageOf } from '../common/unknown.js';
 
 /** A policy document as YAML or JSON text, which can say on what line each of its fields stands. */
 export class PolicyFile {

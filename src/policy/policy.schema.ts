@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isRecord } from '../common/text.js';
+import { isRecord } from '../common/unknown.js';
 import { text } from '../common/validation.js';
 import {
   grantChange,

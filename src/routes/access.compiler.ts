@@ -8,7 +8,8 @@ import {
 } from '../authorization/policy.registry.js';
 import { PermissionRequirement, RolesRequirement } from '../authorization/requirements.js';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { isPlainObject, quote } from '../common/text.js';
+import { quote } from '../common/text.js';
+import { isPlainObject } from '../common/unknown.js';
 import { has, type MarkedPlace } from './markers.js';
 
 export const MAX_PERMISSION_LENGTH = 512;

@@ -3,7 +3,7 @@ import { Logger } from '@nestjs/common';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { within } from '../common/deadline.js';
 import { unavailable } from '../common/problem.exception.js';
-import { isRecord, messageOf } from '../common/text.js';
+import { isRecord, messageOf } from '../common/unknown.js';
 import { fromJwk, type ReadKey } from './key-input.js';
 
 const REFRESH_AFTER_MS = 60_000;

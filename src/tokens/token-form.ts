@@ -1,6 +1,6 @@
 import type { Claims } from '../authorization/principal.js';
 import { type ProblemException, unauthorized } from '../common/problem.exception.js';
-import { isRecord } from '../common/text.js';
+import { isRecord } from '../common/unknown.js';
 
 export const MAX_TOKEN_LENGTH = 8192;
 
@@ -9,8 +9,18 @@ export const REFRESH_TOKEN_FORM = /^[\w-]{43}$/;
 
 /** The claims that the module writes. A user's claims can never take their names. */
 const REGISTERED_CLAIMS = new Set([
-  ...['iss', 'aud', 'sub', 'iat', 'nbf', 'exp', 'jti', 'sid', 'name', 'roles'],
-  ...['added_claims', 'claims_omitted'],
+  'iss',
+  'aud',
+  'sub',
+  'iat',
+  'nbf',
+  'exp',
+  'jti',
+  'sid',
+  'name',
+  'roles',
+  'added_claims',
+  'claims_omitted',
 ]);
 
 export function isRegisteredClaim(name: string): boolean {

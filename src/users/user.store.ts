@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { lookKey, typedKey } from '../common/names.js';
 import { notFound, problemOf } from '../common/problem.exception.js';
-import { sortedSet, without } from '../common/text.js';
+import { sortedSet, without } from '../common/sets.js';
 import type { Sql } from '../database/sql.js';
 import { unknownRole } from '../permissions/role.checker.js';
 import { readRoleNames } from '../permissions/role.store.js';

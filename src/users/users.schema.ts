@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { typedKey } from '../common/names.js';
 import { searchQuery } from '../common/page.js';
-import { isRecord } from '../common/text.js';
+import { isRecord } from '../common/unknown.js';
 import { text, UNSTORABLE, UNSTORABLE_MESSAGE, uuid } from '../common/validation.js';
 import { roleList, roleRef } from '../permissions/roles.schema.js';
 import { isRegisteredClaim } from '../tokens/token-form.js';

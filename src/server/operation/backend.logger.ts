@@ -7,8 +7,13 @@ import type { LogSettings } from '../settings/server.settings.js';
 
 // Nest's account of its own start. The command reports a failed start itself, in one line.
 const DEBUG_CONTEXTS = new Set([
-  ...['NestFactory', 'InstanceLoader', 'RoutesResolver', 'RouterExplorer', 'NestApplication'],
-  ...['ExceptionHandler', 'TypeOrmModule'],
+  'NestFactory',
+  'InstanceLoader',
+  'RoutesResolver',
+  'RouterExplorer',
+  'NestApplication',
+  'ExceptionHandler',
+  'TypeOrmModule',
 ]);
 
 /** Nest's logger on pino: an object among the parameters becomes fields of the line. */

@@ -1,0 +1,100 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { NoteHandler, NotesController } from '../../examples/authorization/notes.controller.js';
+import { MinimumAgeHandler, policyOptions } from '../../examples/authorization/policies.js';
+import { StationsController } from '../../examples/authorization/stations.controller.js';
+import { useApp } from '../support/app.js';
+import { ok } from '../support/http.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync('docs')
+    .filter((f) => f.endsWith('.md'))
+    .map((f) => `docs/${f}`),
+];
+const read = (path: string) => readFileSync(path, 'utf8');
+const unindented = (text: string) => text.replace(/^[ \t]+/gm, '').trim();
+const anchorsOf = (path: string) =>
+  [...read(path).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
+    title!
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+describe.each(PAGES)('%s', (page) => {
+  test('quotes all its TypeScript from a file in examples/', () => {
+    const blocks = read(page).matchAll(
+      /(?:<!-- from: (\S+) -->\s*)?```(?:ts|typescript)\n([^]*?)```/g,
+    );
+    const strays = [...blocks].filter(
+      ([, source, code]) =>
+        !source?.startsWith('examples/') || !unindented(read(source)).includes(unindented(code!)),
+    );
+    expect(strays.map(([block]) => block)).toEqual([]);
+  });
+
+  test('links only to files and headings that exist', () => {
+    const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)];
+    const broken = links.filter(([, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    });
+    expect(broken.map(([link]) => link)).toEqual([]);
+  });
+});
+
+test('the docs explain every problem code', () => {
+  const source = read('src/common/problem.exception.ts').split('export interface')[0]!;
+  const codes = [...source.matchAll(/\| '(\w+)'/g)].map(([, code]) => code);
+  const manual = PAGES.map(read).join();
+  expect(codes.length).toBeGreaterThan(30);
+  expect(codes.filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
+});
+
+describe('the examples of docs/authorization.md', () => {
+  const app = useApp({
+    controllers: [StationsController, NotesController],
+    providers: [MinimumAgeHandler, NoteHandler],
+    auth: policyOptions,
+  });
+
+  test('each route of the controller has the rule that its comment gives', async () => {
+    await app.role({ name: 'editor', permissions: ['GET /stations', 'stations.export'] });
+    const editor = await app.user({ roles: ['editor'], claims: { certified: 'true' } });
+    const statuses = async ({ api }) => [
+      ...(await Promise.all(
+        ['', '/count', '/export'].map((path) => api.status(`/stations${path}`)),
+      )),
+      await api.status('/stations/1/inspections', 'POST'),
+    ];
+    expect(await statuses(editor)).toEqual([200, 200, 200, 201]);
+    expect(await statuses(await app.user())).toEqual([403, 200, 403, 403]);
+    expect(await statuses(app)).toEqual([401, 200, 401, 401]);
+  });
+
+  test('the provided policy asks for the age in its name', async () => {
+    const call = async (age) => (await app.user({ claims: { age } })).api.get('/notes/cellar');
+    expect((await call(21)).status).toBe(200);
+    expect((await call(20)).body.detail).toBe(
+      'This needs an age of 21 or more (policy "MinimumAge:21").',
+    );
+  });
+
+  test('a note is deleted by its author or an admin', async () => {
+    const [author, other] = [await app.user(), await app.user()];
+    const callers = [author.api, app.admin, other.api];
+    const statuses = await Promise.all(
+      callers.map((api) => api.status(`/notes/${author.id}`, 'DELETE')),
+    );
+    expect(statuses).toEqual([200, 200, 403]);
+  });
+
+  test('the policy file of docs/admin.md applies', async () => {
+    const [, file] = /```yaml\n([^]*?)```/.exec(read('docs/admin.md'))!;
+    const { changes } = ok(
+      await app.admin.put('/admin/policy', file, { 'content-type': 'application/yaml' }),
+    );
+    expect(changes.map((change) => change.role)).toEqual(['editor', 'viewer']);
+  });
+});
