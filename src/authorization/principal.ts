@@ -17,7 +17,12 @@ export interface PrincipalInit {
 }
 
 function deepFreeze<T>(value: T): T {
-  if (typeof value !== 'object' || value === null || Object.isFrozen(value)) return value;
+  if (typeof value !== 'object' || value === null) return value;
+  // A Date has no fields to copy. It becomes what it would be in a token.
+  if ('toJSON' in value && typeof value.toJSON === 'function') {
+    return JSON.parse(JSON.stringify(value), (_, part: unknown) => Object.freeze(part)) as T;
+  }
+  if (Object.isFrozen(value)) return value;
   const copy: unknown = Array.isArray(value)
     ? value.map(deepFreeze)
     : Object.fromEntries(Object.entries(value).map(([key, each]) => [key, deepFreeze(each)]));

@@ -180,3 +180,8 @@ test('a principal cannot be changed, nor through what it was made from', () => {
   expect(() => (principal.claims.teams as string[]).push('blue')).toThrow(TypeError);
   expect(() => Object.assign(principal, { isAdmin: true })).toThrow(TypeError);
 });
+
+test('a date among the claims becomes the text that it would be in a token', () => {
+  const { claims } = new Principal({ claims: { since: new Date(0) } });
+  expect(claims).toEqual({ since: '1970-01-01T00:00:00.000Z' });
+});
