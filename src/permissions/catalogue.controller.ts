@@ -84,6 +84,7 @@ export class CatalogueController {
         kind: ruleKind(rule),
         text: describeRule(rule),
       }));
+      if (endpoint.ownCheck) rules.push({ kind: 'custom', text: endpoint.ownCheck });
       const { summary, group } = documentation(endpoint);
       return endpoint.paths.map((path) => ({
         method,

@@ -82,6 +82,9 @@ describe('permissions', () => {
       text: 'the role "manager"',
     });
     expect(route('/.well-known/jwks.json')).toBeDefined();
+    expect(route('/auth/logout').rules).toEqual([
+      { kind: 'custom', text: "a login's access token or its refresh token" },
+    ]);
     expect([stale, next]).toEqual([[], null]);
   });
 
