@@ -33,7 +33,8 @@ export class Authenticator {
 
   /** The principal of a token that is known and still good, with no event run. */
   recall(token: string): Principal | undefined {
-    const known = this.replica.isCurrent ? this.cache.get(token) : undefined;
+    const now = Date.now();
+    const known = this.replica.isCurrent(now) ? this.cache.get(token, now) : undefined;
     if (!known) return undefined;
     this.counters.tokenCache.hits++;
     return this.principalOf(known);

@@ -27,18 +27,29 @@ export interface Fill {
 const DEFAULT_SIZE = 50_000;
 /** The room that an entry of ordinary size counts for. A longer token counts for its length. */
 const ENTRY_ROOM = 1024;
-/** The end of a signature is as good as unique, and far quicker to hash than the whole token. */
-const KEY_LENGTH = 24;
+const FINGERPRINT_LENGTH = 10;
+
+/** An entry stands under its token's fingerprint or, where that is taken, under the token. */
+type Key = number | string;
+
+/** A map finds a small integer far quicker than a long string. A hit is then compared whole. */
+function fingerprint(token: string): number {
+  let hash = 0;
+  for (let at = token.length - FINGERPRINT_LENGTH; at < token.length; at++) {
+    hash = (Math.imul(hash, 131) + token.charCodeAt(at)) | 0;
+  }
+  return hash;
+}
 
 /** Verified tokens, so that a second request needs neither a signature nor a query. */
 @Injectable()
 export class TokenCache implements ReplicaView {
-  private readonly entries: LRUCache<string, KnownToken>;
-  private readonly keysByUser = new Map<string, Set<string>>();
+  private readonly entries: LRUCache<Key, KnownToken>;
+  private readonly keysByUser = new Map<string, Set<Key>>();
   private readonly fills = new Set<Fill>();
 
   constructor(settings: AuthSettings, replica: Replica) {
-    this.entries = new LRUCache<string, KnownToken>({
+    this.entries = new LRUCache<Key, KnownToken>({
       maxSize: (settings.options.tokens?.cacheSize ?? DEFAULT_SIZE) * ENTRY_ROOM,
       sizeCalculation: ({ token }): number => Math.max(token.length, ENTRY_ROOM),
       onInsert: ({ identity }, key): void => this.index(identity, key),
@@ -51,9 +62,11 @@ export class TokenCache implements ReplicaView {
     return this.entries.size;
   }
 
-  get(token: string): KnownToken | undefined {
-    const known = this.entries.get(token.slice(-KEY_LENGTH));
-    return known?.token === token && Date.now() < known.validUntil ? known : undefined;
+  get(token: string, now: number): KnownToken | undefined {
+    // No reordering on a hit: the oldest entry goes first, and its token is the nearest to expiry.
+    let known = this.entries.peek(fingerprint(token));
+    if (known?.token !== token) known = this.entries.peek(token);
+    return known && now < known.validUntil ? known : undefined;
   }
 
   /** Remembers what `look` finds. Gives undefined, and remembers nothing, if it raced a change. */
@@ -63,7 +76,12 @@ export class TokenCache implements ReplicaView {
     try {
       const known = await look(fill);
       if (fill.raced) return undefined;
-      this.entries.set(known.token.slice(-KEY_LENGTH), known);
+      const { token } = known;
+      const holder = this.entries.peek(fingerprint(token))?.token ?? token;
+      const key = holder === token ? fingerprint(token) : token;
+      // Deleted first, so that the index by user hears of both the old entry and the new.
+      this.entries.delete(key);
+      this.entries.set(key, known);
       return known;
     } finally {
       this.fills.delete(fill);
@@ -83,11 +101,11 @@ export class TokenCache implements ReplicaView {
     });
   }
 
-  private index({ id = '', sessionId }: Identity, key: string): void {
-    if (sessionId) this.keysByUser.set(id, (this.keysByUser.get(id) ?? new Set<string>()).add(key));
+  private index({ id = '', sessionId }: Identity, key: Key): void {
+    if (sessionId) this.keysByUser.set(id, (this.keysByUser.get(id) ?? new Set<Key>()).add(key));
   }
 
-  private unindex({ id = '' }: Identity, key: string): void {
+  private unindex({ id = '' }: Identity, key: Key): void {
     const keys = this.keysByUser.get(id);
     if (keys?.delete(key) && keys.size === 0) this.keysByUser.delete(id);
   }

@@ -80,6 +80,9 @@ export class PermissionRequirement {
   }
 }
 
+/** @internal The permission that the route table bound to a route. */
+export class RoutePermission extends PermissionRequirement {}
+
 /** A named action on a resource, such as `edit`, for a handler of your own to decide. */
 export class OperationRequirement {
   constructor(readonly name: string) {}

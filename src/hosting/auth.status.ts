@@ -32,8 +32,10 @@ export class AuthStatus {
   ) {}
 
   health(): AuthHealth {
-    const { isCurrent: ready, mode: sync, applied, lease } = this.replica;
-    const syncAgeSeconds = Number.isFinite(lease.ageMs) ? Math.round(lease.ageMs) / 1000 : 0;
+    const { mode: sync, applied, lease } = this.replica;
+    const ready = this.replica.isCurrent();
+    const ageMs = lease.ageMs();
+    const syncAgeSeconds = Number.isFinite(ageMs) ? Math.round(ageMs) / 1000 : 0;
     return { ready, sync, revision: Math.max(applied, 0), syncAgeSeconds };
   }
 

@@ -1,6 +1,6 @@
 import type { AuthorizationContext } from '../authorization/authorization.context.js';
 import { AuthorizationHandler, Handles } from '../authorization/authorization.handler.js';
-import { PermissionRequirement } from '../authorization/requirements.js';
+import { PermissionRequirement, RoutePermission } from '../authorization/requirements.js';
 import { Replica } from '../sync/replica.js';
 import { Grants } from './grants.js';
 
@@ -16,7 +16,9 @@ export class PermissionHandler extends AuthorizationHandler<PermissionRequiremen
   }
 
   handle(context: AuthorizationContext, requirement: PermissionRequirement): void | Promise<void> {
-    if (this.replica.isCurrent) return this.decide(context, requirement);
+    // On a route, the lease was checked for this very request when its caller was found.
+    const isCurrent = requirement instanceof RoutePermission || this.replica.isCurrent();
+    if (isCurrent) return this.decide(context, requirement);
     return this.replica.ensureCurrent().then(() => this.decide(context, requirement));
   }
 

@@ -6,7 +6,11 @@ import {
   type NamedPolicy,
   type PolicyRegistry,
 } from '../authorization/policy.registry.js';
-import { PermissionRequirement, RolesRequirement } from '../authorization/requirements.js';
+import {
+  PermissionRequirement,
+  RolesRequirement,
+  RoutePermission,
+} from '../authorization/requirements.js';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { quote } from '../common/text.js';
 import { isPlainObject } from '../common/unknown.js';
@@ -137,7 +141,7 @@ export function compileAccess(
   if (markers.length === 0 && fallback) written.push(...rulesOf(fallback));
   if (written.length === 0) return OPEN;
 
-  const own = new PermissionRequirement(name ?? routeName);
+  const own = new RoutePermission(name ?? routeName);
   const rules: Rule[] = [{ requirement: SIGNED_IN, policy: undefined }];
   for (const rule of written) {
     const unnamed =

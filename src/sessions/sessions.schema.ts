@@ -38,7 +38,9 @@ export const tokensSchema = z
   })
   .meta({
     example: {
-      ...{ access_token: 'eyJhbGciOiJSUzI1NiJ9…', token_type: 'Bearer', expires_in: 900 },
+      access_token: 'eyJhbGciOiJSUzI1NiJ9…',
+      token_type: 'Bearer',
+      expires_in: 900,
       refresh_token: EXAMPLE_REFRESH,
     },
   });
@@ -53,7 +55,10 @@ export const meSchema = z
   })
   .meta({
     example: {
-      ...{ id: EXAMPLE_ID, username: 'ada', roles: ['viewer'], claims: { certified: 'true' } },
+      id: EXAMPLE_ID,
+      username: 'ada',
+      roles: ['viewer'],
+      claims: { certified: 'true' },
       permissions: ['GET /stations', 'GET /stations/:id'],
     },
   });
@@ -70,8 +75,12 @@ export const sessionSchema = z
   })
   .meta({
     example: {
-      ...{ id: EXAMPLE_ID, address: '203.0.113.7', userAgent: 'curl/8.5.0', current: true },
-      ...{ createdAt: '2026-01-15T09:30:00.000Z', refreshedAt: '2026-01-15T09:45:00.000Z' },
+      id: EXAMPLE_ID,
+      address: '203.0.113.7',
+      userAgent: 'curl/8.5.0',
+      current: true,
+      createdAt: '2026-01-15T09:30:00.000Z',
+      refreshedAt: '2026-01-15T09:45:00.000Z',
       expiresAt: '2026-01-29T09:45:00.000Z',
     },
   });

@@ -13,12 +13,8 @@ export class Lease {
   constructor(readonly lengthMs: number) {}
 
   /** The monotonic clock stands still while a machine is suspended, so either clock can end it. */
-  get ageMs(): number {
-    return Math.max(performance.now() - this.since.monotonic, Date.now() - this.since.wall);
-  }
-
-  get held(): boolean {
-    return this.ageMs < this.lengthMs;
+  ageMs(now: number = Date.now()): number {
+    return Math.max(performance.now() - this.since.monotonic, now - this.since.wall);
   }
 
   /**

@@ -42,8 +42,8 @@ export class Replica {
   }
 
   /** Whether a decision may be taken from memory now. */
-  get isCurrent(): boolean {
-    return this.lease.held || !this.settings.database;
+  isCurrent(now: number = Date.now()): boolean {
+    return this.lease.ageMs(now) < this.lease.lengthMs || !this.settings.database;
   }
 
   get mode(): 'notify' | 'polling' | 'none' {
@@ -80,10 +80,10 @@ export class Replica {
 
   /** Resolves once the lease is held, or throws the 503. */
   async ensureCurrent(): Promise<void> {
-    if (this.isCurrent) return;
+    if (this.isCurrent()) return;
     // While Postgres is known to be away, the timer retries and requests do not queue up.
     if (this.failure === undefined) await this.catchUp();
-    if (!this.lease.held) throw unavailable(this.failure ?? 'The lease has run out.');
+    if (!this.isCurrent()) throw unavailable(this.failure ?? 'The lease has run out.');
   }
 
   /** A sync on behalf of a request. */
@@ -117,7 +117,7 @@ export class Replica {
   }
 
   private get untilRenewalMs(): number {
-    return this.lease.lengthMs / RENEWALS_PER_LEASE - this.lease.ageMs;
+    return this.lease.lengthMs / RENEWALS_PER_LEASE - this.lease.ageMs();
   }
 
   private schedule(): void {

@@ -89,7 +89,9 @@ export class TestAuth {
     this.names = { issuer, audience };
     const testOptions = {
       ...options,
-      ...{ database: undefined, secret: undefined, previousSecret: undefined },
+      database: undefined,
+      secret: undefined,
+      previousSecret: undefined,
       tokens: { tokenSources: options.tokens?.tokenSources },
       trustedIssuers: [{ issuer, audience, secret: this.secret, allowAdmin: true }],
       bootstrapAdmin: undefined,

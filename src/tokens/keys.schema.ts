@@ -21,7 +21,10 @@ export const keySchema = z
   })
   .meta({
     example: {
-      ...{ kid: EXAMPLE_KID, algorithm: 'RS256', status: 'active', source: 'generated' },
+      kid: EXAMPLE_KID,
+      algorithm: 'RS256',
+      status: 'active',
+      source: 'generated',
       createdAt: '2026-01-15T09:30:00.000Z',
       activatesAt: '2026-01-15T09:31:00.000Z',
       retiresAt: null,

@@ -39,9 +39,15 @@ export class TokenSigner {
       ...added,
       // The guard takes a user's own claims from Postgres, and these from the token.
       ...(Object.keys(added).length > 0 && { added_claims: Object.keys(added) }),
-      ...{ iss: this.settings.issuer, aud: this.settings.audience, sub: user.id },
-      ...{ iat: now, nbf: now, exp: now + lifetime, jti: randomUUID() },
-      ...{ sid: sessionId, name: user.username },
+      iss: this.settings.issuer,
+      aud: this.settings.audience,
+      sub: user.id,
+      iat: now,
+      nbf: now,
+      exp: now + lifetime,
+      jti: randomUUID(),
+      sid: sessionId,
+      name: user.username,
     };
     const full = await this.encode({
       ...withoutRegistered(user.claims),

@@ -8,4 +8,5 @@ import './rotation.suite.js';
 import './restarts.suite.js';
 import './issuers.suite.js';
 import './jwks.suite.js';
+import './cache.suite.js';
 import './dotnet.suite.js';

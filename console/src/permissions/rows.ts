@@ -33,7 +33,11 @@ function ownerOf({ group }: Entry): 'admin' | 'module' | 'host' {
 /** Stale grants first, since they want attention; then the host's routes; the module's own last. */
 export function entriesOf(catalogue: Catalogue, granted: ReadonlySet<string>): Entry[] {
   const entry = (group: string, label: string, permission: string | null): Entry => ({
-    ...{ kind: 'entry', key: `permission ${permission}`, group, label, isStale: false },
+    kind: 'entry',
+    key: `permission ${permission}`,
+    group,
+    label,
+    isStale: false,
     permissions: permission === null ? [] : [permission],
     isUnheld: permission !== null && !granted.has(permission),
   });

@@ -30,7 +30,9 @@ function measure(box: HTMLElement, columns: number): Viewport {
   const room = clientWidth - labelWidth;
   const columnWidth = clamp(room / columns, isNarrow ? 64 : 88, 200);
   return {
-    ...{ labelWidth, columnWidth, room },
+    labelWidth,
+    columnWidth,
+    room,
     firstRow: Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS,
     endRow: Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + SPARE_ROWS,
     firstColumn: Math.floor(scrollLeft / columnWidth) - SPARE_COLUMNS,
@@ -39,8 +41,13 @@ function measure(box: HTMLElement, columns: number): Viewport {
 }
 
 const UNMEASURED: Viewport = {
-  ...{ labelWidth: 0, columnWidth: 0, room: 0 },
-  ...{ firstRow: 0, endRow: 0, firstColumn: 0, endColumn: 0 },
+  labelWidth: 0,
+  columnWidth: 0,
+  room: 0,
+  firstRow: 0,
+  endRow: 0,
+  firstColumn: 0,
+  endColumn: 0,
 };
 
 export function useViewport(ref: RefObject<HTMLElement | null>, columns: number): Viewport {
