@@ -10,8 +10,12 @@ import { scale } from './sections/scale.js';
 type Section = (bench: Bench) => Promise<void>;
 
 const SECTIONS: Record<string, Section> = {
-  ...{ guards, 'new-tokens': newTokens },
-  ...{ scale, replicas, logins, memory },
+  guards,
+  'new-tokens': newTokens,
+  scale,
+  replicas,
+  logins,
+  memory,
 };
 
 const USAGE = `Usage: npm run bench -- [options]
@@ -33,8 +37,8 @@ function parse(args: string[]): Arguments {
   const options = { only: text, rounds: text, seconds: text, quick: flag, write: flag };
   const { only, quick, write, ...given } = parseArgs({ args, options }).values;
   const names = only?.split(',') ?? Object.keys(SECTIONS);
-  const rounds = Number(given.rounds ?? (quick ? 3 : 9));
-  const seconds = Number(given.seconds ?? (quick ? 1 : 2));
+  const rounds = Number(given.rounds ?? (quick ? 3 : 35));
+  const seconds = Number(given.seconds ?? (quick ? 1 : 0.6));
   const unknown = names.find((name) => !Object.hasOwn(SECTIONS, name));
   if (unknown !== undefined) throw new Error(`There is no section "${unknown}".`);
   if (!Number.isInteger(rounds) || rounds < 1 || rounds > 99) throw new Error('Bad --rounds.');

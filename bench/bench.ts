@@ -40,6 +40,14 @@ export class Bench {
     return server;
   }
 
+  /** For a ratio near 1, which one lucky or unlucky process would decide. */
+  async serveSeveral(contender: Contender, size: Size): Promise<Server[]> {
+    const servers: Server[] = [];
+    while (servers.length < (this.plan.quick ? 1 : 5))
+      servers.push(await this.serve(contender, size));
+    return servers;
+  }
+
   async stopServers(): Promise<void> {
     await Promise.all(this.servers.map((server) => server.stop()));
     this.servers = [];

@@ -48,8 +48,11 @@ export class Report {
     const ratios = ours.map((each, round) => each.perSecond / (theirs[round]?.perSecond ?? NaN));
     const result = median(ratios);
     this.figure({
-      ...{ measure, result: format(result), spread: spread(ratios) },
-      ...{ target: `${atLeast} or more`, met: result >= atLeast },
+      measure,
+      result: format(result),
+      spread: spread(ratios),
+      target: `${atLeast} or more`,
+      met: result >= atLeast,
     });
   }
 

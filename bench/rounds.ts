@@ -14,7 +14,8 @@ type Traffic = Pick<Load, 'script' | 'onAnswer'> & Partial<Pick<Load, 'connectio
 
 export interface Entrant extends Traffic {
   name: string;
-  server: Server;
+  /** Several take the rounds in turn: two processes of one program can differ by a tenth. */
+  server: Server | Server[];
   /** Goes to the same server at the same time, and is not counted. */
   background?: Traffic;
 }
@@ -28,8 +29,10 @@ export interface Sample {
 
 export type Results<Key extends string> = Record<Key, Sample[]>;
 
-async function measure(entrant: Entrant, seconds: number): Promise<Sample> {
-  const { server, background } = entrant;
+async function measure(entrant: Entrant, turn: number, seconds: number): Promise<Sample> {
+  const { background } = entrant;
+  const servers = [entrant.server].flat();
+  const server = servers[turn % servers.length] as Server;
   const run = (traffic: Traffic): ReturnType<typeof drive> =>
     drive({ connections: CONNECTIONS, ...traffic, port: server.port, seconds });
   const before = await server.state();
@@ -52,11 +55,12 @@ export async function race<Key extends string>(
   const keys = Object.keys(entrants) as Key[];
   const results = {} as Results<Key>;
   for (const key of keys) {
-    await measure(entrants[key], warmUpSeconds);
+    const turns = [entrants[key].server].flat().keys();
+    for (const turn of turns) await measure(entrants[key], turn, warmUpSeconds);
     results[key] = [];
   }
   for (let round = 0; round < rounds; round++, keys.reverse()) {
-    for (const key of keys) results[key].push(await measure(entrants[key], seconds));
+    for (const key of keys) results[key].push(await measure(entrants[key], round, seconds));
   }
   return results;
 }

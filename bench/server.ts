@@ -13,8 +13,14 @@ export class Server {
 
   static async start(config: HostConfig): Promise<Server> {
     const env = { ...process.env, NODE_ENV: 'production', BENCH_HOST: JSON.stringify(config) };
+    // A contender idles between its turns. V8 would shrink its heap, as it would not a busy server's.
+    const execArgv = [...process.execArgv, '--no-memory-reducer'];
     const server = new Server(
-      fork(new URL('host/main.js', import.meta.url), { env, stdio: ['ignore', 2, 2, 'ipc'] }),
+      fork(new URL('host/main.js', import.meta.url), {
+        env,
+        execArgv,
+        stdio: ['ignore', 2, 2, 'ipc'],
+      }),
     );
     server.port = (await server.nextState()).port;
     return server;

@@ -21,8 +21,16 @@ function unsigned(alg: string, kid: string, login: Login, padding = ''): string 
   const { id: sub, sessionId: sid, username: name, role } = login;
   const iat = Math.floor(Date.now() / 1000);
   const claims = {
-    ...{ iss: ISSUER, aud: ISSUER, sub, iat, nbf: iat, exp: iat + LIFETIME_SECONDS },
-    ...{ jti: randomUUID() + padding, sid, name, roles: [role, 'member'] },
+    iss: ISSUER,
+    aud: ISSUER,
+    sub,
+    iat,
+    nbf: iat,
+    exp: iat + LIFETIME_SECONDS,
+    jti: randomUUID() + padding,
+    sid,
+    name,
+    roles: [role, 'member'],
   };
   const encode = (part: object): string => Buffer.from(JSON.stringify(part)).toString('base64url');
   return `${encode({ alg, typ: 'JWT', kid })}.${encode(claims)}`;

@@ -6,13 +6,17 @@ import type { Entrant } from '../rounds.js';
 
 /** Our guard against no guard and against the usual ones, with tokens that come back. */
 export async function guards(bench: Bench): Promise<void> {
-  const server = await bench.serve('ours', SMALL);
+  const server = await bench.serveSeveral('ours', SMALL);
   const requests = await bench.requests(SMALL, LIVE_TOKENS);
   const enter = async (contender: Contender, name: string): Promise<Entrant> => {
     return { name, server: await bench.serve(contender, SMALL), script: inTurn(requests) };
   };
   const { ours, open, pem, keyObject, sql, casbin } = await bench.race({
-    open: await enter('open', 'No guard'),
+    open: {
+      name: 'No guard',
+      server: await bench.serveSeveral('open', SMALL),
+      script: inTurn(requests),
+    },
     ours: { name: 'Ours, `Permission` policy', server, script: inTurn(requests) },
     keyObject: await enter('keyObject', 'passport-jwt, `KeyObject`, roles guard'),
     pem: await enter('pem', 'passport-jwt, PEM key, roles guard'),

@@ -29,7 +29,9 @@ export async function memory(bench: Bench): Promise<void> {
   const late = Math.max(...megabytes.slice(STEPS / 2));
   bench.report.figure({
     measure: `Resident memory over ${format(sent)} distinct tokens: peak of each half`,
-    ...{ result: `${format(early)} MB, then ${format(late)} MB`, spread: spread(megabytes) },
-    ...{ target: 'levels off, within 10%', met: late <= early * TOLERANCE },
+    result: `${format(early)} MB, then ${format(late)} MB`,
+    spread: spread(megabytes),
+    target: 'levels off, within 10%',
+    met: late <= early * TOLERANCE,
   });
 }

@@ -75,19 +75,24 @@ export async function replicas(bench: Bench): Promise<void> {
     const [most, p99] = [Math.max(...memory), quantile(times, 0.99)];
     bench.report.figure({
       measure: '1,000,000 grants: time to ready',
-      ...{ result: `${format(median(ready))} s`, spread: spread(ready) },
-      ...{ target: 'under 5 s', met: median(ready) < 5 },
+      result: `${format(median(ready))} s`,
+      spread: spread(ready),
+      target: 'under 5 s',
+      met: median(ready) < 5,
     });
     bench.report.figure({
       measure: '1,000,000 grants: resident memory, the most seen',
-      ...{ result: `${format(most)} MB`, spread: spread(memory) },
-      ...{ target: 'under 400 MB', met: most < 400 },
+      result: `${format(most)} MB`,
+      spread: spread(memory),
+      target: 'under 400 MB',
+      met: most < 400,
     });
     bench.report.figure({
       measure: '1,000,000 grants: editing a role until it holds on three replicas, p99',
       result: `${format(p99)} ms, ${reloads} reloads`,
       spread: `${spread(times)}, median ${format(median(times))}`,
-      ...{ target: 'under 100 ms, no reload', met: p99 < 100 && reloads === 0 },
+      target: 'under 100 ms, no reload',
+      met: p99 < 100 && reloads === 0,
     });
   } finally {
     await Promise.all(backends.map((backend) => backend.stop()));

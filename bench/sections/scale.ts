@@ -6,7 +6,7 @@ import type { Entrant } from '../rounds.js';
 /** Whether a decision costs more among a million grants than among a thousand. */
 export async function scale(bench: Bench): Promise<void> {
   const enter = async (size: Size, name: string): Promise<Entrant> => {
-    const server = await bench.serve('ours', size);
+    const server = await bench.serveSeveral('ours', size);
     return { name, server, script: inTurn(await bench.requests(size, LIVE_TOKENS)) };
   };
   const { small, large } = await bench.race({
