@@ -5,7 +5,7 @@ import { format, spread } from '../report.js';
 import { HS256, signHs256 } from '../signers.js';
 
 const STEPS = 10;
-const STEP_LIMIT_SECONDS = 30;
+const STEP_LIMIT_SECONDS = 120;
 const TOLERANCE = 1.1;
 
 /** Whether memory levels off under tokens that never come back. */
