@@ -12,8 +12,7 @@ export default {
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json' }] },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
-  // One more than CI has cores, since many tests wait for a lease or for a process.
-  maxWorkers: 3,
+  maxWorkers: 2,
   // Jest keeps every test file's ES modules in memory until the worker ends.
   workerIdleMemoryLimit: '1500MB',
   testTimeout: 60_000,
