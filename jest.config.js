@@ -12,6 +12,7 @@ export default {
   transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json' }] },
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   maxWorkers: 2,
   // Jest keeps every test file's ES modules in memory until the worker ends.
   workerIdleMemoryLimit: '1500MB',

@@ -4,6 +4,7 @@ import { guards } from './sections/guards.js';
 import { logins } from './sections/logins.js';
 import { memory } from './sections/memory.js';
 import { newTokens } from './sections/new-tokens.js';
+import { policyFiles } from './sections/policy-files.js';
 import { replicas } from './sections/replicas.js';
 import { scale } from './sections/scale.js';
 
@@ -16,6 +17,7 @@ const SECTIONS: Record<string, Section> = {
   replicas,
   logins,
   memory,
+  'policy-files': policyFiles,
 };
 
 const USAGE = `Usage: npm run bench -- [options]

@@ -1,18 +1,12 @@
 import { performance } from 'node:perf_hooks';
 import { type Backend, startBackend } from '../backend.js';
 import type { Bench } from '../bench.js';
-import { LARGE, query, readKid, readLogins } from '../data.js';
+import { type Callers, callersOf } from '../callers.js';
+import { LARGE } from '../data.js';
 import { format, median, quantile, spread } from '../report.js';
-import { RS256, signRs256 } from '../signers.js';
+import { RS256 } from '../signers.js';
 
 const WARM_UP_EDITS = 20;
-
-interface Callers {
-  admin: string;
-  /** A token of a user who has `role`. */
-  holder: string;
-  role: string;
-}
 
 async function call(url: string, token: string, status: number, patch?: object): Promise<string> {
   const response = await fetch(url, {
@@ -22,16 +16,6 @@ async function call(url: string, token: string, status: number, patch?: object):
   const text = await response.text();
   if (response.status !== status) throw new Error(`${url} gave ${response.status}: ${text}`);
   return text;
-}
-
-async function callersOf(url: string): Promise<Callers> {
-  const [first, ...others] = await readLogins(url, 10);
-  const holder = others.find(({ role }) => role !== first?.role);
-  if (!first || !holder) throw new Error('The database has too few users.');
-  await query(url, "INSERT INTO authz.user_roles VALUES ($1, 'admin')", [first.id]);
-  const kid = await readKid(url, 'RS256');
-  const [admin, token] = [await signRs256(kid, first), await signRs256(kid, holder)];
-  return { admin, holder: token, role: holder.role };
 }
 
 /** Times each edit on the first replica, then checks at once that it holds on all of them. */

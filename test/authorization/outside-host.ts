@@ -1,7 +1,8 @@
 import type { Provider, Type } from '@nestjs/common';
 import { JwtService } from '@nestjs/jwt';
 import { AuthModule, type AuthModuleOptions } from '../../src/index.js';
-import { SECRET, startHost } from '../support/app.js';
+import { startHost } from '../support/app.js';
+import { SECRET } from '../support/credentials.js';
 
 const ISSUER = { issuer: 'tests', audience: 'tests' };
 

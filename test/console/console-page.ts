@@ -1,7 +1,8 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
-import { PASSWORD, type TestApp } from '../support/app.js';
-import { launchBrowser } from '../support/browser.js';
+import { type TestApp } from '../support/app.js';
+import { sharedBrowser } from '../support/browser.js';
+import { PASSWORD } from '../support/credentials.js';
 
 /** The console in one tab, driven by the words that a user sees. */
 export class ConsolePage {
@@ -68,20 +69,19 @@ export class ConsolePage {
 }
 
 /**
- * One browser for the enclosing `describe`, and a way to open the console in a new profile.
+ * A way to open the console in a new profile.
  * A test fails if its page throws, breaks the Content-Security-Policy or calls another origin.
  */
 export function useConsole(app: Pick<TestApp, 'api'>, path = '/console') {
   let browser: Browser;
   const faults: string[] = [];
   beforeAll(async () => {
-    browser = await launchBrowser();
+    browser = await sharedBrowser();
   });
   afterEach(async () => {
     await Promise.all(browser.contexts().map((context) => context.close()));
     expect(faults.splice(0)).toEqual([]);
   });
-  afterAll(() => browser?.close());
 
   return async (username?: string, options: BrowserContextOptions = {}) => {
     const context = await browser.newContext({

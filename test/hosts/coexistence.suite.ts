@@ -1,5 +1,6 @@
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
-import { type Hosts, PASSWORD } from './hosts.js';
+import { type Hosts } from './hosts.js';
 
 export function describeCoexistence(hosts: Hosts) {
   test("the host's users table, JwtModule and jwt strategy work, apart from ours", async () => {

@@ -1,9 +1,11 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
+import { NO_OPTIMIZER } from '../support/backend.js';
+import { PASSWORD } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { Api, ok } from '../support/http.js';
 
-export const PASSWORD = 'four unrelated test words';
+const HOOKS = new URL('fixture/typescript-hooks.js', import.meta.url).href;
 
 /** One of the fixture's applications. Paths are as served, with no prefix added. */
 export class Application {
@@ -58,7 +60,7 @@ export function useHosts(adapter: string): Hosts {
   beforeAll(async () => {
     hosts.database = await createDatabase();
     const child = fork(new URL('fixture/main.ts', import.meta.url), [adapter], {
-      execArgv: ['--import', new URL('fixture/typescript-hooks.js', import.meta.url).href],
+      execArgv: [NO_OPTIMIZER, '--import', HOOKS],
       env: { DATABASE_URL: hosts.database.url, ADMIN_PASSWORD: PASSWORD },
       silent: true,
     });

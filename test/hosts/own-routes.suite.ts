@@ -1,5 +1,8 @@
+import { readFile } from 'node:fs/promises';
+import { addressesIn } from '../support/addresses.js';
+import { PASSWORD } from '../support/credentials.js';
 import { type Answer, ok, outcome } from '../support/http.js';
-import { type Hosts, PASSWORD } from './hosts.js';
+import { type Hosts } from './hosts.js';
 
 const ADMIN = { username: 'admin', password: PASSWORD };
 
@@ -100,14 +103,20 @@ export function describeOwnRoutes(hosts: Hosts) {
     expect([bad.status, bad.body.errors[0].line]).toEqual([422, 5]);
   });
 
-  test('the console and its script load below the prefix', async () => {
+  test('the console and its assets arrive below the prefix, as they were built', async () => {
     const page = await fetch(`${hosts.busy.api.url}/api/console`);
     expect(page.headers.get('content-type')).toMatch(/^text\/html/);
-    const [, address] = /<script[^>]* src="([^"]+)"/.exec(await page.text())!;
-    const script = await fetch(new URL(address!, page.url));
-    expect(script.headers.get('content-type')).toMatch(/^text\/javascript/);
-    expect(script.headers.get('cache-control')).toContain('immutable');
-    expect(await script.text()).not.toBe('');
+    const [auth, admin, ...assets] = addressesIn(await page.text(), page.url);
+    expect([auth?.pathname, admin?.pathname]).toEqual(['/api/auth', '/api/admin']);
+    const types: unknown[] = [];
+    for (const url of assets) {
+      const asset = await fetch(url);
+      const built = new URL(url.pathname.replace('/api', '../../dist'), import.meta.url);
+      expect(await asset.text()).toBe(await readFile(built, 'utf8'));
+      expect(asset.headers.get('cache-control')).toContain('immutable');
+      types.push(asset.headers.get('content-type')?.split(';')[0]);
+    }
+    expect(types.sort()).toEqual(['image/svg+xml', 'text/css', 'text/javascript']);
   });
 
   test('.well-known stays at the root, whatever the prefix and the versioning', async () => {

@@ -2,7 +2,8 @@ import { All, Controller, Get, Module, Post, UseGuards } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { GradualModule } from '../../examples/hosts/gradual.module.js';
 import { AuthModule, JwtAuthGuard, Roles, RolesService } from '../../src/index.js';
-import { SECRET, startApp, startHost } from '../support/app.js';
+import { startApp, startHost } from '../support/app.js';
+import { SECRET } from '../support/credentials.js';
 import { createDatabase } from '../support/database.js';
 
 function controllerWith(...decorators: MethodDecorator[]) {

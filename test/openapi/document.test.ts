@@ -1,5 +1,5 @@
-import { PASSWORD, SECRET } from '../support/app.js';
 import { type Backend, startBackend } from '../support/backend.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { type Answer, Api, ok } from '../support/http.js';
 

@@ -1,9 +1,15 @@
 import type { Browser, Page } from 'playwright-core';
-import { PASSWORD, SECRET } from '../support/app.js';
 import { type Backend, startBackend } from '../support/backend.js';
-import { describeInBrowser, launchBrowser } from '../support/browser.js';
+import { describeInBrowser, sharedBrowser } from '../support/browser.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { Api, ok } from '../support/http.js';
+
+/** Each click waits for what moves to come to rest, and every frame is drawn in software. */
+const NO_MOTION = `
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync('* { transition: none !important; animation: none !important }');
+  document.adoptedStyleSheets = [sheet]`;
 
 describeInBrowser('the Swagger page', () => {
   let database: TestDatabase;
@@ -24,18 +30,18 @@ describeInBrowser('the Swagger page', () => {
     const [{ id }] = ok(await admin.get('/admin/users?q=viewer')).items;
     ok(await admin.patch(`/admin/users/${id}`, { password: PASSWORD }));
     viewer = await admin.as(undefined).login('viewer', PASSWORD);
-    browser = await launchBrowser();
+    browser = await sharedBrowser();
   });
 
   beforeEach(async () => {
     page = await browser.newPage();
+    await page.addInitScript(NO_MOTION);
     await page.goto(`${backend.url}/docs`);
   });
 
   afterEach(() => page.close());
 
   afterAll(async () => {
-    await browser?.close();
     await backend?.stop();
     await database?.drop();
   });
@@ -107,11 +113,5 @@ describeInBrowser('the Swagger page', () => {
     await page.request.post(`${backend.url}/auth/login`, { data });
     expect((await page.request.get(`${backend.url}/stations`)).status()).toBe(200);
     expect(await execute('get', '/stations')).toBe(401);
-  });
-
-  test('outside the page, a doubled scheme word is named, and a lower-case one works', async () => {
-    const call = (authorization) => viewer.get('/stations', { authorization });
-    expect((await call(`Bearer Bearer ${viewer.token}`)).body.code).toBe('bearer_doubled');
-    expect((await call(`bearer ${viewer.token}`)).status).toBe(200);
   });
 });

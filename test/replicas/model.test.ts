@@ -1,14 +1,15 @@
 import pg from 'pg';
 import type { Backend } from '../support/backend.js';
+import { PASSWORD } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { type Answer, Api, ok } from '../support/http.js';
-import { killAll, logIn, LONG_LEASE_MS, PASSWORD } from './support/replicas.js';
+import { killAll, logIn, LONG_LEASE_MS } from './support/replicas.js';
 import { startReplica, startTogether } from './support/replicas.js';
 
 const SEED = Number(process.env.MODEL_SEED ?? 20_261_220);
 const STEPS = 200;
 const ROLES = ['red', 'green', 'blue', 'cyan', 'pink'];
-const ROUTES = ['/metrics', '/admin/keys', '/admin/roles'];
+const ROUTES = ['/admin/routes', '/admin/keys', '/admin/roles'];
 const PERMISSIONS = ROUTES.map((route) => `GET ${route}`);
 
 /** What each call should get, worked out from the tables alone. */

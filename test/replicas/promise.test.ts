@@ -1,10 +1,11 @@
 import type { Backend } from '../support/backend.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { Api, ok } from '../support/http.js';
+import { until } from '../support/until.js';
 import { startPgBouncer, wantsPgBouncer } from './support/pgbouncer.js';
 import { createHolder, healthOf, type Holder, killAll, logIn } from './support/replicas.js';
 import { LONG_LEASE_MS, PERMISSION, repeat } from './support/replicas.js';
-import { startReplica, startTogether, until } from './support/replicas.js';
+import { startReplica, startTogether } from './support/replicas.js';
 
 const ROUNDS_OF_EACH = 100;
 

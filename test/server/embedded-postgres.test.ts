@@ -3,7 +3,8 @@ import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { EmbeddedPostgres } from '../../src/server/embedded-postgres/embedded-postgres.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
-import { eventually, scratchFolder } from './helpers.js';
+import { until } from '../support/until.js';
+import { scratchFolder } from './helpers.js';
 
 let server: EmbeddedPostgres;
 let database: TestDatabase;
@@ -40,7 +41,7 @@ test('a folder has one server at a time, which others can find', async () => {
 test('a killed server comes back on its port with its data', async () => {
   const { pid } = server;
   process.kill(pid, 'SIGKILL');
-  await eventually(() => server.pid !== pid);
+  await until(() => server.pid !== pid);
   expect(crashes).toBe(1);
   expect(await database.query('SELECT n FROM kept')).toEqual([{ n: 1 }]);
 });

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Backend, runCommand, startBackend } from '../support/backend.js';
-import { eventually, logIn, printedPassword, scratchFolder, send } from './helpers.js';
+import { until } from '../support/until.js';
+import { logIn, printedPassword, scratchFolder, send } from './helpers.js';
 
 // One backend's life on the embedded database, with no setting but the port. The tests run in order.
 let backend: Backend;
@@ -73,7 +74,7 @@ test('reset-admin works beside a running backend, and ends the old logins', asyn
 
 test('the database stops by itself when the backend is killed', async () => {
   await backend.stop('SIGKILL');
-  await eventually(() => !existsSync(pidFile));
+  await until(() => !existsSync(pidFile));
   expect(existsSync(pidFile)).toBe(false);
 });
 

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
 import { type Backend, startBackend } from '../support/backend.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { type PrivatePostgres, startPrivatePostgres } from '../support/database.js';
-import { ADMIN_PASSWORD, AUTH_SECRET, eventually, logIn, send } from './helpers.js';
+import { until } from '../support/until.js';
+import { logIn, send } from './helpers.js';
 
 const ORIGIN = 'https://app.example.com';
 let postgres: PrivatePostgres;
@@ -13,15 +15,15 @@ beforeAll(async () => {
   postgres = await startPrivatePostgres();
   backend = await startBackend({
     DATABASE_URL: (await postgres.createDatabase()).url,
-    AUTH_SECRET,
-    ADMIN_PASSWORD,
+    AUTH_SECRET: SECRET,
+    ADMIN_PASSWORD: PASSWORD,
     MAX_STALENESS: '1s',
     CORS_ORIGINS: `${ORIGIN}/`,
     TRUST_PROXY: 'true',
     THROTTLE_PER_ACCOUNT_AND_CLIENT: '1',
     TOKEN_SOURCES: 'bearer,query:access_token',
   });
-  token = await logIn(backend, 'admin', ADMIN_PASSWORD);
+  token = await logIn(backend, 'admin', PASSWORD);
 });
 
 afterAll(async () => {
@@ -120,13 +122,13 @@ test('without its database a replica is alive, not ready and answers 503, then r
   const status = async (route: string) => (await send(backend, route)).status;
   expect((await send(backend, 'GET /health/ready')).body).toMatchObject({ status: 'ok' });
   await postgres.stop();
-  await eventually(async () => (await status('GET /health/ready')) === 503);
+  await until(async () => (await status('GET /health/ready')) === 503);
   expect(await status('GET /health/live')).toBe(200);
   const count = await send(backend, 'GET /stations/count');
   expect([count.status, count.headers.get('retry-after')]).toEqual([503, '1']);
 
   await postgres.start();
-  await eventually(async () => (await status('GET /health/ready')) === 200);
+  await until(async () => (await status('GET /health/ready')) === 200);
   expect(await status('GET /stations/count')).toBe(200);
 });
 
@@ -142,7 +144,7 @@ test('SIGTERM refuses new connections and lets a running request finish', async 
   await once(running, 'continue');
   const exited = backend.stop('SIGTERM');
   await backend.waitFor(/Stopping on SIGTERM/);
-  await eventually(() =>
+  await until(() =>
     send(backend, 'GET /health/live').then(
       () => false,
       () => true,

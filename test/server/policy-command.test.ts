@@ -3,14 +3,15 @@ import { join } from 'node:path';
 import { resolveTarget } from '../../src/server/policy-client/target.js';
 import { Environment } from '../../src/server/settings/environment.js';
 import { type Backend, runCommand, startBackend } from '../support/backend.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
-import { ADMIN_PASSWORD, AUTH_SECRET, logIn, scratchFolder, send } from './helpers.js';
+import { logIn, scratchFolder, send } from './helpers.js';
 
 const cwd = scratchFolder();
 let database: TestDatabase;
 let backend: Backend;
 
-const policy = (args: string[], env: Record<string, string> = { ADMIN_PASSWORD }) =>
+const policy = (args: string[], env: Record<string, string> = { ADMIN_PASSWORD: PASSWORD }) =>
   runCommand(['policy', ...args, '--url', backend.url], env, { cwd });
 
 function save(name: string, content: string | Buffer) {
@@ -20,7 +21,11 @@ function save(name: string, content: string | Buffer) {
 
 beforeAll(async () => {
   database = await createDatabase();
-  backend = await startBackend({ DATABASE_URL: database.url, AUTH_SECRET, ADMIN_PASSWORD });
+  backend = await startBackend({
+    DATABASE_URL: database.url,
+    AUTH_SECRET: SECRET,
+    ADMIN_PASSWORD: PASSWORD,
+  });
 });
 
 afterAll(async () => {
@@ -59,7 +64,7 @@ test('--allow-unknown accepts a permission that no route has', async () => {
 });
 
 test('the commands leave no login behind, and take a token instead of a password', async () => {
-  const token = await logIn(backend, 'admin', ADMIN_PASSWORD);
+  const token = await logIn(backend, 'admin', PASSWORD);
   expect((await policy(['export'], { ADMIN_TOKEN: token })).code).toBe(0);
   expect((await send(backend, 'GET /auth/sessions', { token })).body.items).toHaveLength(1);
 });
@@ -67,7 +72,7 @@ test('the commands leave no login behind, and take a token instead of a password
 test.each<[string[], Record<string, string>, RegExp]>([
   [['export'], {}, /^Set ADMIN_PASSWORD/],
   [['export'], { ADMIN_PASSWORD: 'hunter2' }, /^Cannot log in/],
-  [['export', '--prefix', 'api'], { ADMIN_PASSWORD }, /\/api\/auth\/login answered 404/],
+  [['export', '--prefix', 'api'], { ADMIN_PASSWORD: PASSWORD }, /\/api\/auth\/login answered 404/],
   [['export', '--password=hunter2'], {}, /^Unknown option '--password'/],
   [['apply', 'missing.yaml'], {}, /^missing\.yaml cannot be read/],
   [['apply'], {}, /takes one FILE/],

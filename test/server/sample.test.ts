@@ -1,13 +1,15 @@
 import { type Backend, startBackend } from '../support/backend.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
-import { ADMIN_PASSWORD, AUTH_SECRET, logIn, printedPassword, send } from './helpers.js';
+import { logIn, printedPassword, send } from './helpers.js';
 
 let database: TestDatabase;
 let replicas: Backend[] = [];
 let backend: Backend;
 const tokens: Record<string, string | undefined> = {};
 
-const start = () => startBackend({ DATABASE_URL: database.url, AUTH_SECRET, ADMIN_PASSWORD });
+const start = () =>
+  startBackend({ DATABASE_URL: database.url, AUTH_SECRET: SECRET, ADMIN_PASSWORD: PASSWORD });
 const as = (user: string, route: string, json?: unknown) =>
   send(backend, route, { token: tokens[user], json });
 
@@ -19,7 +21,7 @@ beforeAll(async () => {
   for (const name of ['viewer', 'editor']) {
     tokens[name] = await logIn(backend, name, printedPassword(output, name));
   }
-  tokens.admin = await logIn(backend, 'admin', ADMIN_PASSWORD);
+  tokens.admin = await logIn(backend, 'admin', PASSWORD);
 });
 
 afterAll(async () => {
@@ -30,7 +32,7 @@ afterAll(async () => {
 test('replicas that start together migrate and seed the sample once', async () => {
   const output = replicas.map((replica) => replica.output).join('');
   expect(output.match(/password:/g)).toHaveLength(2);
-  expect(output).not.toContain(ADMIN_PASSWORD);
+  expect(output).not.toContain(PASSWORD);
   expect(await database.query('SELECT name FROM authz_sample.migrations')).toHaveLength(1);
   expect((await as('nobody', 'GET /stations/count')).body).toEqual({ count: 3 });
 });

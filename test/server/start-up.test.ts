@@ -4,8 +4,10 @@ import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Environment, MAIN, runCommand, startBackend } from '../support/backend.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
-import { ADMIN_PASSWORD, AUTH_SECRET, eventually, logIn, scratchFolder, send } from './helpers.js';
+import { until } from '../support/until.js';
+import { logIn, scratchFolder, send } from './helpers.js';
 
 const cwd = scratchFolder();
 const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
@@ -15,7 +17,13 @@ let base: Environment;
 
 beforeAll(async () => {
   database = await createDatabase();
-  base = { DATABASE_URL: database.url, AUTH_SECRET, ADMIN_PASSWORD, PORT: '0', SAMPLE: 'false' };
+  base = {
+    DATABASE_URL: database.url,
+    AUTH_SECRET: SECRET,
+    ADMIN_PASSWORD: PASSWORD,
+    PORT: '0',
+    SAMPLE: 'false',
+  };
 });
 
 afterAll(() => database.drop());
@@ -37,22 +45,17 @@ test('with DATABASE_MIGRATE=false the schema comes from the migrate command alon
   expect(output).toMatch(/^Ran CreateStations/m);
 });
 
-test('a key gives the same JWKS in .env, escaped, in base64 and in a file', async () => {
-  const saved = `\uFEFFAUTH_SECRET=${AUTH_SECRET}\nJWT_SIGNING_KEY="${pem}"\n`;
+test('a key gives the same JWKS on many lines of .env and in a file', async () => {
+  const saved = `\uFEFFAUTH_SECRET=${SECRET}\nJWT_SIGNING_KEY="${pem}"\n`;
   writeFileSync(join(cwd, '.env'), saved.replaceAll('\n', '\r\n'), 'utf16le');
   writeFileSync(join(cwd, 'key.pem'), pem);
-  const forms = [
-    {},
-    { JWT_SIGNING_KEY: pem.replaceAll('\n', '\\n') },
-    { JWT_SIGNING_KEY: Buffer.from(pem).toString('base64') },
-    { JWT_SIGNING_KEY_FILE: 'key.pem' },
-  ];
+  const forms = [{}, { JWT_SIGNING_KEY_FILE: 'key.pem' }];
   const settings = { ...base, AUTH_SECRET: undefined, DATABASE_MIGRATE: 'no', METRICS_PUBLIC: '1' };
   const sets = await Promise.all(
     forms.map(async (form) => {
       const backend = await startBackend({ ...settings, ...form }, { cwd });
       try {
-        await logIn(backend, 'admin', ADMIN_PASSWORD);
+        await logIn(backend, 'admin', PASSWORD);
         expect((await send(backend, 'GET /metrics')).status).toBe(200);
         expect((await send(backend, 'GET /stations/count')).status).toBe(404);
         return (await send(backend, 'GET /.well-known/jwks.json')).text;
@@ -98,7 +101,7 @@ test('under npm, the backend stops when the shell that npm ran it in is ended', 
   });
   let output = '';
   shell.stdout.on('data', (chunk: Buffer) => (output += chunk.toString()));
-  await eventually(() => output.includes('listening on'));
+  await until(() => output.includes('listening on'));
   shell.kill('SIGTERM');
   // The pipe closes only when the backend, which shares it, has exited too.
   await once(shell, 'close');

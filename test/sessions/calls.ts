@@ -1,4 +1,5 @@
-import { PASSWORD, type TestApp } from '../support/app.js';
+import { type TestApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 
 export interface Pair {

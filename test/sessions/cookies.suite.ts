@@ -1,6 +1,7 @@
 import { NodeAdapter } from '@nestjs/platform-node';
 import { parseSetCookie } from 'cookie';
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { type Answer, ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { claimsOf } from '../tokens/mint.js';

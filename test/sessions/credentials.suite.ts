@@ -2,7 +2,8 @@ import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { typedKey } from '../../src/common/names.js';
 import { PasswordHasher } from '../../src/users/password.hasher.js';
-import { PASSWORD, unique, useApp } from '../support/app.js';
+import { unique, useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 import { tryLogin } from './calls.js';
 

@@ -1,4 +1,5 @@
-import { PASSWORD, startApp, useApp } from '../support/app.js';
+import { startApp, useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { type Answer, ok, outcome } from '../support/http.js';
 import { claimsOf } from '../tokens/mint.js';
 import { access, login, type Pair, refresh, tryLogin, twoDevices } from './calls.js';

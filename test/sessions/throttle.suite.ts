@@ -1,6 +1,7 @@
 import { NodeAdapter } from '@nestjs/platform-node';
 import { PasswordHasher } from '../../src/users/password.hasher.js';
-import { PASSWORD, startApp, unique, useApp } from '../support/app.js';
+import { startApp, unique, useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 import { failureOf } from '../tokens/hosts.js';
 

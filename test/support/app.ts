@@ -8,11 +8,9 @@ import {
 import { type AbstractHttpAdapter, NestFactory } from '@nestjs/core';
 import { NodeAdapter } from '@nestjs/platform-node';
 import { AuthModule, type AuthModuleOptions } from '../../src/index.js';
+import { PASSWORD, SECRET } from './credentials.js';
 import { createDatabase, type TestDatabase } from './database.js';
 import { Api, ok } from './http.js';
-
-export const SECRET = 'a secret of the tests, 32 bytes or more';
-export const PASSWORD = 'four unrelated test words';
 
 export interface HostOptions extends ModuleMetadata {
   adapter?: AbstractHttpAdapter;

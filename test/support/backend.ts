@@ -7,6 +7,9 @@ import { fileURLToPath } from 'node:url';
 
 export const MAIN = fileURLToPath(new URL('../../dist/src/server/main.js', import.meta.url));
 
+/** A process that lives for seconds spends more on V8's optimizer than it gets back. */
+export const NO_OPTIMIZER = '--no-opt';
+
 export type Environment = Record<string, string | undefined>;
 
 export interface SpawnOptions {
@@ -36,7 +39,7 @@ export interface Backend extends Command {
 export function spawnCommand(args: string[], env: Environment = {}, options: SpawnOptions = {}) {
   const cwd = options.cwd ?? mkdtempSync(join(tmpdir(), 'nestjs-authorize-cwd-'));
   const { PATH, SystemRoot } = process.env;
-  const child = spawn(process.execPath, [MAIN, ...args], {
+  const child = spawn(process.execPath, [NO_OPTIMIZER, MAIN, ...args], {
     cwd,
     env: { PATH, SystemRoot, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],

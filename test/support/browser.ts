@@ -14,6 +14,15 @@ const FLAGS = [
   '--disable-sync',
 ];
 
+/** Chromium reads one such list, so this one replaces Playwright's, whose main entries come first. */
+const FEATURES_OFF = [
+  ...['PaintHolding', 'OptimizationHints', 'NetworkTimeServiceQuerying', 'PreconnectToSearch'],
+  ...['AimEnabled', 'LensOverlay', 'MediaRouter', 'HttpsUpgrades'],
+  // Each window would start processes for an address bar that nobody sees, at twice the CPU time.
+  ...['InitialWebUI', 'PreloadTopChromeWebUI', 'WebUIOmniboxPopup', 'WebUIOmniboxAimPopup'],
+  'SpareRendererForSitePerProcess',
+];
+
 function isExecutable(path: string): boolean {
   try {
     accessSync(path, constants.X_OK);
@@ -56,8 +65,11 @@ export function describeInBrowser(name: string, define: () => void): void {
   }
 }
 
-export async function launchBrowser(): Promise<Browser> {
-  const executablePath = findChromium();
-  if (!executablePath) throw new Error(whyNoChromium());
-  return chromium.launch({ executablePath, args: FLAGS });
+let launched: Promise<Browser> | undefined;
+afterAll(async () => (await launched)?.close());
+
+/** The one browser of this test file. */
+export function sharedBrowser(): Promise<Browser> {
+  const args = [...FLAGS, `--disable-features=${FEATURES_OFF.join(',')}`];
+  return (launched ??= chromium.launch({ executablePath: findChromium(), args }));
 }

@@ -1,6 +1,7 @@
 import { events as example, suspendedTenants } from '../../examples/tokens/events.js';
 import { type AuthEvents, TokenService } from '../../src/index.js';
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { claimsOf, verdict } from './mint.js';

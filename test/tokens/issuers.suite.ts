@@ -1,5 +1,6 @@
 import type { TrustedIssuer } from '../../src/index.js';
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { failureOf, startVerifier } from './hosts.js';

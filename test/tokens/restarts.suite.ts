@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AuthModuleOptions } from '../../src/index.js';
-import { PASSWORD, SECRET, startApp, type TestApp } from '../support/app.js';
+import { startApp, type TestApp } from '../support/app.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';

@@ -1,5 +1,6 @@
 import type { INestApplication } from '@nestjs/common';
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { Api, ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { secondsLater } from './clock.js';

@@ -1,4 +1,5 @@
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 

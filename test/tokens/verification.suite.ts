@@ -1,6 +1,7 @@
 import { compactDecrypt, createRemoteJWKSet, decodeJwt, jwtVerify } from 'jose';
 import { TokenService } from '../../src/index.js';
-import { PASSWORD, type TestUser, useApp } from '../support/app.js';
+import { type TestUser, useApp } from '../support/app.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { secondsLater } from './clock.js';

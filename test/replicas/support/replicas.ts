@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Backend, startBackend } from '../../support/backend.js';
+import { PASSWORD, SECRET } from '../../support/credentials.js';
 import { Api, ok } from '../../support/http.js';
+import { until } from '../../support/until.js';
 
-export const PASSWORD = 'four unrelated test words';
 /** A guarded route whose handler needs no database. */
-export const ROUTE = '/metrics';
+export const ROUTE = '/admin/routes';
 export const PERMISSION = `GET ${ROUTE}`;
 /** So long that no timer comes to the rescue, and no busy machine costs a replica its lease. */
 export const LONG_LEASE_MS = 40_000;
@@ -16,7 +17,7 @@ export const SLACK_MS = 3000;
 export function startReplica(url: string, leaseMs: number) {
   return startBackend({
     DATABASE_URL: url,
-    AUTH_SECRET: 'a secret of the tests, 32 bytes or more',
+    AUTH_SECRET: SECRET,
     ADMIN_PASSWORD: PASSWORD,
     MAX_STALENESS: String(leaseMs / 1000),
     SAMPLE: 'false',
@@ -69,14 +70,6 @@ export async function createHolder(admin: Api, permissions = [PERMISSION]) {
 }
 
 export type Holder = Awaited<ReturnType<typeof createHolder>>;
-
-export async function until<T>(read: () => T | Promise<T>, done: (value: T) => boolean = Boolean) {
-  for (const deadline = Date.now() + 30_000; ; await sleep(20)) {
-    const value = await read();
-    if (done(value)) return value;
-    if (Date.now() > deadline) throw new Error(`Still ${JSON.stringify(value)} after 30 s.`);
-  }
-}
 
 export async function healthOf(replica: Backend) {
   return (await new Api(replica.url).get('/health/ready')).body;

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
 import { describeInBrowser } from '../support/browser.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { useConsole } from './console-page.js';

@@ -1,6 +1,7 @@
 import { ACCESS_COOKIE } from '../../src/authentication/cookies.js';
-import { PASSWORD, useApp } from '../support/app.js';
+import { useApp } from '../support/app.js';
 import { describeInBrowser } from '../support/browser.js';
+import { PASSWORD } from '../support/credentials.js';
 import { ok } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
 import { type ConsolePage, useConsole } from './console-page.js';

@@ -15,64 +15,65 @@ import {
 } from '../../src/index.js';
 import { mint, startVerifier } from './outside-host.js';
 
-type Decorator = ClassDecorator & MethodDecorator;
+describe('decorators', () => {
+  type Decorator = ClassDecorator & MethodDecorator;
 
-/** Where the decorators stand, from the outside in. */
-interface Layout {
-  base?: Decorator[];
-  class?: Decorator[];
-  baseMethod?: Decorator[];
-  method?: Decorator[];
-}
-
-function controller(layout: Layout, path = 'it'): Type {
-  class Base {
-    handle() {}
+  /** Where the decorators stand, from the outside in. */
+  interface Layout {
+    base?: Decorator[];
+    class?: Decorator[];
+    baseMethod?: Decorator[];
+    method?: Decorator[];
   }
-  @Controller(path)
-  class Subject extends Base {
-    @Get()
-    override handle(@CurrentUser() user?: Principal) {
-      return { id: user?.id ?? null };
+
+  function controller(layout: Layout, path = 'it'): Type {
+    class Base {
+      handle() {}
     }
-  }
-  const onMethod = (type: Type, each: Decorator) =>
-    each(type.prototype, 'handle', Object.getOwnPropertyDescriptor(type.prototype, 'handle')!);
-  layout.base?.forEach((each) => void each(Base));
-  layout.class?.forEach((each) => void each(Subject));
-  layout.baseMethod?.forEach((each) => void onMethod(Base, each));
-  layout.method?.forEach((each) => void onMethod(Subject, each));
-  return Subject;
-}
-
-class Verdicts {
-  constructor(readonly of: ('succeed' | 'abstain' | 'fail' | 'throw')[]) {}
-}
-
-const handlers = [0, 1].map((position) => {
-  @Handles(Verdicts)
-  class VerdictHandler {
-    handle(context: AuthorizationContext, requirement: Verdicts) {
-      const verdict = requirement.of[position];
-      if (verdict === 'throw') throw new Error('The handler is broken.');
-      if (verdict === 'succeed') context.succeed(requirement);
-      if (verdict === 'fail') context.fail();
+    @Controller(path)
+    class Subject extends Base {
+      @Get()
+      override handle(@CurrentUser() user?: Principal) {
+        return { id: user?.id ?? null };
+      }
     }
+    const onMethod = (type: Type, each: Decorator) =>
+      each(type.prototype, 'handle', Object.getOwnPropertyDescriptor(type.prototype, 'handle')!);
+    layout.base?.forEach((each) => void each(Base));
+    layout.class?.forEach((each) => void each(Subject));
+    layout.baseMethod?.forEach((each) => void onMethod(Base, each));
+    layout.method?.forEach((each) => void onMethod(Subject, each));
+    return Subject;
   }
-  return VerdictHandler;
-});
 
-const ANON = undefined;
-const EXPIRED = 'expired';
-type Caller = typeof ANON | typeof EXPIRED | object;
-const roles = (...names: string[]) => ({ roles: names });
-const needs = (claim: string) => (p: PolicyBuilder) => p.requireClaim(claim);
-const withP = (P: (p: PolicyBuilder) => unknown) => ({ policies: { P } });
-const byP: Layout = { method: [Policy('P')] };
-const judged = (...of: Verdicts['of']) => withP((p) => p.addRequirements(new Verdicts(of)));
+  class Verdicts {
+    constructor(readonly of: ('succeed' | 'abstain' | 'fail' | 'throw')[]) {}
+  }
 
-// prettier-ignore
-const CASES: [rule: string, layout: Layout, options: AuthModuleOptions, calls: [Caller, number][]][] = [
+  const handlers = [0, 1].map((position) => {
+    @Handles(Verdicts)
+    class VerdictHandler {
+      handle(context: AuthorizationContext, requirement: Verdicts) {
+        const verdict = requirement.of[position];
+        if (verdict === 'throw') throw new Error('The handler is broken.');
+        if (verdict === 'succeed') context.succeed(requirement);
+        if (verdict === 'fail') context.fail();
+      }
+    }
+    return VerdictHandler;
+  });
+
+  const ANON = undefined;
+  const EXPIRED = 'expired';
+  type Caller = typeof ANON | typeof EXPIRED | object;
+  const roles = (...names: string[]) => ({ roles: names });
+  const needs = (claim: string) => (p: PolicyBuilder) => p.requireClaim(claim);
+  const withP = (P: (p: PolicyBuilder) => unknown) => ({ policies: { P } });
+  const byP: Layout = { method: [Policy('P')] };
+  const judged = (...of: Verdicts['of']) => withP((p) => p.addRequirements(new Verdicts(of)));
+
+  // prettier-ignore
+  const CASES: [rule: string, layout: Layout, options: AuthModuleOptions, calls: [Caller, number][]][] = [
   ['a route with no decorator is closed', {}, {}, [[ANON, 401], [{}, 200]]],
   ['with no fallback policy, a route with no decorator is open', {}, { fallbackPolicy: null }, [[ANON, 200]]],
   ['the fallback policy rules a route with no decorator', {}, { fallbackPolicy: needs('x') }, [[{}, 403], [{ x: 1 }, 200]]],
@@ -122,94 +123,99 @@ const CASES: [rule: string, layout: Layout, options: AuthModuleOptions, calls: [
   ['a registered policy comes before the provider', byP, { ...withP(needs('p')), policyProvider: () => needs('q') }, [[{ p: 1 }, 200], [{ q: 1 }, 403]]],
 ];
 
-test.each(CASES)('%s', async (_, layout, options, calls) => {
-  const host = await startVerifier([controller(layout)], options, handlers);
-  const statuses: number[] = [];
-  for (const [caller] of calls) {
-    const token = caller === EXPIRED ? mint({}, -60) : caller && mint(caller);
-    statuses.push(await host.api.as(token).status('/it'));
-  }
-  await host.close();
-  expect(statuses).toEqual(calls.map(([, status]) => status));
-});
-
-test('on an open route a valid token fills the principal, and a bad one draws no challenge', async () => {
-  const host = await startVerifier([controller({ method: [AllowAnonymous()] })]);
-  const known = await host.api.as(mint()).get('/it');
-  const expired = await host.api.as(mint({}, -60)).get('/it');
-  await host.close();
-  expect([known.body, expired.body]).toEqual([{ id: 'someone' }, { id: null }]);
-  expect(expired.headers.has('www-authenticate')).toBe(false);
-});
-
-test('a method keeps its rules when a mixin copies it, or it gets a second name', async () => {
-  class Mixin {
-    @Get() @Roles('A') handle() {}
-  }
-  @Controller('copied')
-  class Copied {}
-  const aliased = controller({ method: [Roles('A')] }, 'aliased');
-  Object.assign(Copied.prototype, { handle: Reflect.get(Mixin.prototype, 'handle') });
-  aliased.prototype.alias = aliased.prototype.handle;
-  const host = await startVerifier([Copied, aliased]);
-  const statuses: number[] = [];
-  for (const path of ['/copied', '/aliased']) {
-    for (const held of [roles(), roles('A')])
-      statuses.push(await host.api.as(mint(held)).status(path));
-  }
-  await host.close();
-  expect(statuses).toEqual([403, 200, 403, 200]);
-});
-
-test('events may be an instance of a class, with members of its own', async () => {
-  class Events {
-    readonly claims = { x: 1 };
-    onTokenValidated(context: TokenValidatedContext) {
-      context.addClaims(this.claims);
+  test.each(CASES)('%s', async (_, layout, options, calls) => {
+    const host = await startVerifier([controller(layout)], options, handlers);
+    const statuses: number[] = [];
+    for (const [caller] of calls) {
+      const token = caller === EXPIRED ? mint({}, -60) : caller && mint(caller);
+      statuses.push(await host.api.as(token).status('/it'));
     }
-  }
-  const options = { ...withP(needs('x')), events: new Events() };
-  const host = await startVerifier([controller(byP)], options);
-  const status = await host.api.as(mint()).status('/it');
-  await host.close();
-  expect(status).toBe(200);
-});
-
-test('a 403 names what is missing, and with errorDetails off only the log does', async () => {
-  const layout = { method: [Authorize({ roles: 'A,B', policy: 'P' })] };
-  const reason = 'This needs one of the roles "A", "B" and the claim "p" (policy "P").';
-  for (const errorDetails of [true, false]) {
-    const host = await startVerifier([controller(layout)], { ...withP(needs('p')), errorDetails });
-    const { body, headers } = await host.api.as(mint()).get('/it');
     await host.close();
-    expect(body.detail).toBe(errorDetails ? reason : 'You are not allowed to do this.');
-    expect('missing' in body).toBe(errorDetails);
-    expect(headers.has('www-authenticate')).toBe(false);
-    expect(host.logs.join()).toContain(JSON.stringify(reason).slice(1, -1));
-  }
-});
-
-test('wherever role decorators stand, a caller passes exactly when each has one of their roles', async () => {
-  const names = ['A', 'B', 'C', 'D'];
-  const lists = fc.array(fc.subarray(names, { minLength: 1 }), { maxLength: 2 });
-  const places = fc.record({ base: lists, class: lists, baseMethod: lists, method: lists });
-  const layouts = fc.sample(places, { seed: 1, numRuns: 25 });
-  const host = await startVerifier(
-    layouts.map((each, index) => {
-      const entries = Object.entries(each).map(([at, all]) => [at, all.map((l) => Roles(...l))]);
-      return controller(Object.fromEntries(entries), `r${index}`);
-    }),
-  );
-  const agrees = fc.asyncProperty(fc.nat(24), fc.subarray(names), async (index, held) => {
-    const all = Object.values(layouts[index]!).flat();
-    const passes = all.every((list) => list.some((role) => held.includes(role)));
-    expect(await host.api.as(mint({ roles: held })).status(`/r${index}`)).toBe(passes ? 200 : 403);
+    expect(statuses).toEqual(calls.map(([, status]) => status));
   });
-  await fc.assert(agrees, { seed: 2, numRuns: 150 }).finally(() => host.close());
-});
 
-// prettier-ignore
-const MISTAKES: [mistake: string, layout: Layout, options: AuthModuleOptions, message: RegExp][] = [
+  test('on an open route a valid token fills the principal, and a bad one draws no challenge', async () => {
+    const host = await startVerifier([controller({ method: [AllowAnonymous()] })]);
+    const known = await host.api.as(mint()).get('/it');
+    const expired = await host.api.as(mint({}, -60)).get('/it');
+    await host.close();
+    expect([known.body, expired.body]).toEqual([{ id: 'someone' }, { id: null }]);
+    expect(expired.headers.has('www-authenticate')).toBe(false);
+  });
+
+  test('a method keeps its rules when a mixin copies it, or it gets a second name', async () => {
+    class Mixin {
+      @Get() @Roles('A') handle() {}
+    }
+    @Controller('copied')
+    class Copied {}
+    const aliased = controller({ method: [Roles('A')] }, 'aliased');
+    Object.assign(Copied.prototype, { handle: Reflect.get(Mixin.prototype, 'handle') });
+    aliased.prototype.alias = aliased.prototype.handle;
+    const host = await startVerifier([Copied, aliased]);
+    const statuses: number[] = [];
+    for (const path of ['/copied', '/aliased']) {
+      for (const held of [roles(), roles('A')])
+        statuses.push(await host.api.as(mint(held)).status(path));
+    }
+    await host.close();
+    expect(statuses).toEqual([403, 200, 403, 200]);
+  });
+
+  test('events may be an instance of a class, with members of its own', async () => {
+    class Events {
+      readonly claims = { x: 1 };
+      onTokenValidated(context: TokenValidatedContext) {
+        context.addClaims(this.claims);
+      }
+    }
+    const options = { ...withP(needs('x')), events: new Events() };
+    const host = await startVerifier([controller(byP)], options);
+    const status = await host.api.as(mint()).status('/it');
+    await host.close();
+    expect(status).toBe(200);
+  });
+
+  test('a 403 names what is missing, and with errorDetails off only the log does', async () => {
+    const layout = { method: [Authorize({ roles: 'A,B', policy: 'P' })] };
+    const reason = 'This needs one of the roles "A", "B" and the claim "p" (policy "P").';
+    for (const errorDetails of [true, false]) {
+      const host = await startVerifier([controller(layout)], {
+        ...withP(needs('p')),
+        errorDetails,
+      });
+      const { body, headers } = await host.api.as(mint()).get('/it');
+      await host.close();
+      expect(body.detail).toBe(errorDetails ? reason : 'You are not allowed to do this.');
+      expect('missing' in body).toBe(errorDetails);
+      expect(headers.has('www-authenticate')).toBe(false);
+      expect(host.logs.join()).toContain(JSON.stringify(reason).slice(1, -1));
+    }
+  });
+
+  test('wherever role decorators stand, a caller passes exactly when each has one of their roles', async () => {
+    const names = ['A', 'B', 'C', 'D'];
+    const lists = fc.array(fc.subarray(names, { minLength: 1 }), { maxLength: 2 });
+    const places = fc.record({ base: lists, class: lists, baseMethod: lists, method: lists });
+    const layouts = fc.sample(places, { seed: 1, numRuns: 25 });
+    const host = await startVerifier(
+      layouts.map((each, index) => {
+        const entries = Object.entries(each).map(([at, all]) => [at, all.map((l) => Roles(...l))]);
+        return controller(Object.fromEntries(entries), `r${index}`);
+      }),
+    );
+    const agrees = fc.asyncProperty(fc.nat(24), fc.subarray(names), async (index, held) => {
+      const all = Object.values(layouts[index]!).flat();
+      const passes = all.every((list) => list.some((role) => held.includes(role)));
+      expect(await host.api.as(mint({ roles: held })).status(`/r${index}`)).toBe(
+        passes ? 200 : 403,
+      );
+    });
+    await fc.assert(agrees, { seed: 2, numRuns: 150 }).finally(() => host.close());
+  });
+
+  // prettier-ignore
+  const MISTAKES: [mistake: string, layout: Layout, options: AuthModuleOptions, message: RegExp][] = [
   ['an empty role list', { method: [Authorize({ roles: '' })] }, {}, /Subject\.handle has an empty role list/],
   ['a role list of blanks', { class: [Authorize({ roles: ' , ' })] }, {}, /empty role list/],
   ['roles that are undefined', { method: [Authorize({ roles: undefined })] }, {}, /empty role list/],
@@ -239,6 +245,7 @@ const MISTAKES: [mistake: string, layout: Layout, options: AuthModuleOptions, me
   ['a misspelt option', {}, { fallbackPolcy: null } as never, /no option "fallbackPolcy"\. Did you mean "fallbackPolicy"/],
 ];
 
-test.each(MISTAKES)('%s stops the start', async (_, layout, options, message) => {
-  await expect(startVerifier([controller(layout)], options)).rejects.toThrow(message);
+  test.each(MISTAKES)('%s stops the start', async (_, layout, options, message) => {
+    await expect(startVerifier([controller(layout)], options)).rejects.toThrow(message);
+  });
 });
