@@ -14,7 +14,7 @@ const LAYERS = [
   'sync',
   'audit',
   'permissions',
-  'policy',
+  'policy-files',
   'tokens',
   'authentication',
   'users',

@@ -19,6 +19,7 @@ import { AuthorizationSettings } from './authorization/authorization.settings.js
 import { HandlerRegistry } from './authorization/handler.registry.js';
 import { IdentityService } from './authorization/identity.service.js';
 import { PolicyRegistry } from './authorization/policy.registry.js';
+import { UnhandledCheck } from './authorization/unhandled.check.js';
 import { ConfigurationError } from './common/configuration.error.js';
 import { Counters } from './common/counters.js';
 import { Database, ENTITIES } from './database/database.js';
@@ -37,7 +38,7 @@ import { Grants } from './permissions/grants.js';
 import { PermissionHandler } from './permissions/permission.handler.js';
 import { RoleEditor } from './permissions/role.editor.js';
 import { RolesService } from './permissions/roles.service.js';
-import { PolicyService } from './policy/policy.service.js';
+import { PolicyService } from './policy-files/policy.service.js';
 import { AuthorizationGuard } from './routes/authorization.guard.js';
 import { GuardCoverage } from './routes/guard-coverage.js';
 import { RouteScanner } from './routes/route.scanner.js';
@@ -58,6 +59,7 @@ import { OwnKeys } from './tokens/own-keys.js';
 import { SigningKeyEntity } from './tokens/signing-key.entity.js';
 import { TokenSigner } from './tokens/token.signer.js';
 import { TokenVerifier } from './tokens/token.verifier.js';
+import { FirstAdmin } from './users/first-admin.js';
 import { PasswordHasher } from './users/password.hasher.js';
 import { UserEntity } from './users/user.entity.js';
 import { UsersService } from './users/users.service.js';
@@ -94,6 +96,7 @@ const PRIVATE = [
   PolicyRegistry,
   RouteScanner,
   UnguardedCheck,
+  UnhandledCheck,
   ProblemFilter,
   Database,
   Replica,
@@ -111,6 +114,7 @@ const PRIVATE = [
   TokenCache,
   LoginState,
   PasswordHasher,
+  FirstAdmin,
   PasswordChecker,
   Throttle,
   SessionStore,

@@ -69,6 +69,7 @@ export { setupSwagger, type SwaggerOptions } from './openapi/setup-swagger.js';
 
 // Operation
 export { migrateDatabase } from './database/migrate.js';
+export { resetAdmin } from './users/reset-admin.js';
 export { type AuthCounters, type AuthHealth, AuthStatus } from './hosting/auth.status.js';
 
 // Errors

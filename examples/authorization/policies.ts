@@ -3,6 +3,7 @@ import {
   AuthorizationHandler,
   type AuthModuleOptions,
   Handles,
+  PermissionRequirement,
 } from 'nestjs-authorize';
 
 export class MinimumAge {
@@ -23,6 +24,7 @@ export class MinimumAgeHandler extends AuthorizationHandler<MinimumAge> {
 export const policyOptions: AuthModuleOptions = {
   policies: {
     Certified: (p) => p.requireClaim('certified', 'true'),
+    Publish: (p) => p.addRequirements(new PermissionRequirement('notes.publish')),
   },
   policyProvider: (name) => {
     const [, years] = /^MinimumAge:(\d+)$/.exec(name) ?? [];

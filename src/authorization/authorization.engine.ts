@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import type { Requirement } from './authorization.context.js';
-import type { AuthorizationHandler } from './authorization.handler.js';
+import { handlesItself } from './authorization.handler.js';
 import { AuthorizationSettings } from './authorization.settings.js';
 import { Decision, NO_REQUEST } from './decision.js';
 import { HandlerRegistry, type RegisteredHandler } from './handler.registry.js';
@@ -15,9 +15,8 @@ interface Step {
 }
 
 function selfStep(requirement: Requirement): Step[] {
-  const handler = requirement as Partial<AuthorizationHandler>;
-  if (typeof handler.handle !== 'function') return [];
-  const run = (decision: Decision): unknown => handler.handle?.(decision, requirement);
+  if (!handlesItself(requirement)) return [];
+  const run = (decision: Decision): unknown => requirement.handle(decision, requirement);
   return [{ name: requirement.constructor.name, requirement, run }];
 }
 

@@ -23,6 +23,10 @@ export abstract class AuthorizationHandler<
   abstract handle(context: AuthorizationContext<Resource>, requirement: R): void | Promise<void>;
 }
 
+export function handlesItself(requirement: Requirement): requirement is AuthorizationHandler {
+  return typeof (requirement as Partial<AuthorizationHandler>).handle === 'function';
+}
+
 export const HANDLES = 'nestjs-authorize:handles';
 
 export interface Handled {

@@ -3,10 +3,12 @@ import { tokenMissing } from '../common/problem.exception.js';
 import type { AuthorizationResult, Requirement } from './authorization.context.js';
 import { AuthorizationEngine } from './authorization.engine.js';
 import { AuthorizationSettings } from './authorization.settings.js';
+import type { Decision } from './decision.js';
 import { forbidden } from './forbidden.js';
 import { AuthorizationPolicy, PolicyBuilder, type PolicyDefinition, toPolicy } from './policy.js';
 import { type NamedPolicy, PolicyRegistry } from './policy.registry.js';
 import { ANONYMOUS, type Principal } from './principal.js';
+import { UnhandledCheck } from './unhandled.check.js';
 
 /** A policy or its name, one requirement, or several that must all be met. */
 export type PolicyOrRequirements = string | PolicyDefinition | Requirement | readonly Requirement[];
@@ -19,6 +21,7 @@ export class AuthorizationService {
     private readonly engine: AuthorizationEngine,
     private readonly policies: PolicyRegistry,
     private readonly settings: AuthorizationSettings,
+    private readonly unhandled: UnhandledCheck,
   ) {}
 
   /** A refusal is a result. Only an unknown policy or a handler's own error is thrown. */
@@ -28,7 +31,7 @@ export class AuthorizationService {
     rule: PolicyOrRequirements,
   ): Promise<AuthorizationResult> {
     const { policy } = this.resolve(rule);
-    return (await this.engine.decide(policy, user ?? ANONYMOUS, resource)).toResult();
+    return (await this.decide(policy, user, resource)).toResult();
   }
 
   /** Throws the 403 that a guard would, or the 401 for an anonymous caller. */
@@ -38,11 +41,21 @@ export class AuthorizationService {
     rule: PolicyOrRequirements,
   ): Promise<void> {
     const { name, policy } = this.resolve(rule);
-    const decision = await this.engine.decide(policy, user ?? ANONYMOUS, resource);
+    const decision = await this.decide(policy, user, resource);
     if (decision.succeeded) return;
     if (!decision.user.isAuthenticated) throw tokenMissing();
     const rules = policy.requirements.map((requirement) => ({ requirement, policy: name }));
     throw forbidden(decision, rules, this.settings.options.errorDetails);
+  }
+
+  private async decide(
+    policy: AuthorizationPolicy,
+    user: Principal | null | undefined,
+    resource: unknown,
+  ): Promise<Decision> {
+    const decision = await this.engine.decide(policy, user ?? ANONYMOUS, resource);
+    if (!decision.succeeded) this.unhandled.inspectFor(resource, decision.pendingRequirements);
+    return decision;
   }
 
   private resolve(rule: PolicyOrRequirements): NamedPolicy {

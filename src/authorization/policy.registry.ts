@@ -47,13 +47,13 @@ export class PolicyRegistry {
       fallbackPolicy === null ? null : this.fromOption('fallbackPolicy', fallbackPolicy ?? closed);
   }
 
-  /** @param user Who asks for the policy, for the error when there is none of that name. */
-  get(name: string, user: string): NamedPolicy {
+  /** @param asker Who asks for the policy, for the error when there is none of that name. */
+  get(name: string, asker: string): NamedPolicy {
     const found = this.registered.get(name.toLowerCase()) ?? this.provide(name);
     if (found) return found;
     const names = [...this.registered.values()].map((each) => each.name);
     throw new ConfigurationError(
-      `${user} uses the policy ${quote(name)}, which is not registered.\n` +
+      `${asker} uses the policy ${quote(name)}, which is not registered.\n` +
         `${didYouMean(name, names)} Policies are listed in AuthModule.forRoot({ policies }).`.trim(),
     );
   }

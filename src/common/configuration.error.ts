@@ -1,3 +1,8 @@
+/** The usual cause of an undefined option is a `.env` that nothing has read. */
+export const NOT_SET =
+  'is not set. If it comes from an environment variable, check that the process has it: ' +
+  'a .env file has to be loaded, as with --env-file.';
+
 /** A mistake in the options or the decorators. It stops the start, and its message gives the fix. */
 export class ConfigurationError extends Error {
   override readonly name: string = 'ConfigurationError';

@@ -5,3 +5,8 @@ export function within<T>(ms: number, work: Promise<T>, late: () => Error): Prom
     void work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }
+
+/** Waits for `work` for at most `ms`. Gives undefined if it is late or fails. */
+export function ifInTime<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
+  return within(ms, work, () => new Error('late')).catch(() => undefined);
+}

@@ -125,8 +125,14 @@ export function unavailable(reason: string): ProblemException {
 }
 
 /** A 401 with its challenge (RFC 6750 section 3). `detail` never holds text from the request. */
-export function unauthorized(code: TokenProblemCode, detail: string): ProblemException {
-  const problem = new ProblemException(401, code, detail);
+export function unauthorized(
+  code: TokenProblemCode,
+  detail: string,
+  forTheLog?: string,
+): ProblemException {
+  const problem = new ProblemException(401, code, detail, {
+    reason: forTheLog && `${detail} ${forTheLog}`,
+  });
   if (code === 'token_missing') return problem;
   problem.headers['WWW-Authenticate'] = `Bearer error="invalid_token", error_description="${code}"`;
   if (code === 'token_expired') problem.headers['Token-Expired'] = 'true';

@@ -63,11 +63,8 @@ export class ConsoleController {
     });
   }
 
-  /** The module serves subclasses of its controllers. */
   private routeOf<T>(base: Type<T>, method: keyof T & string): string {
-    const path = this.table.endpoints.find(
-      ({ controller, methodName }) => controller.prototype instanceof base && methodName === method,
-    )?.paths[0];
+    const path = this.table.pathOf(base, method);
     if (path === undefined) throw new Error(`${base.name}.${method} is not in the route table.`);
     return path;
   }

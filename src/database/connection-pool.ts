@@ -3,7 +3,7 @@ import pg from 'pg';
 import { DataSource, type EntitySchema } from 'typeorm';
 import { MIGRATIONS } from '../../migrations/module/index.js';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { within } from '../common/deadline.js';
+import { ifInTime, within } from '../common/deadline.js';
 import { unavailable } from '../common/problem.exception.js';
 import { messageOf } from '../common/unknown.js';
 import type { DatabaseSettings } from '../options/auth.settings.js';
@@ -70,7 +70,7 @@ export class ConnectionPool {
     for (let waited = 0; this.running > 0 && waited < CLOSING_MS; waited += 10) await sleep(10);
     // TypeORM would take a connection from unfinished work and lend it out in mid-transaction.
     if (this.running > 0) this.connections.severAll();
-    await within(CLOSING_MS, this.dataSource.destroy(), late).catch(() => undefined);
+    await ifInTime(CLOSING_MS, this.dataSource.destroy());
     this.connections.severAll();
   }
 

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { EntitySchema } from 'typeorm';
-import { AuthSettings } from '../options/auth.settings.js';
+import { AuthSettings, type DatabaseSettings } from '../options/auth.settings.js';
 import { ConnectionPool } from './connection-pool.js';
 import { migrate } from './migrate.js';
 import type { Sql } from './sql.js';
@@ -8,6 +8,8 @@ import type { Sql } from './sql.js';
 export const ENTITIES = Symbol('entities');
 
 const MIN_SYNC_TIMEOUT_MS = 2000;
+
+type Prepare = (pool: ConnectionPool, settings: DatabaseSettings) => Promise<unknown>;
 
 /** The module's own connections. It never meets a host's DataSource, entities or migrations. */
 @Injectable()
@@ -37,10 +39,11 @@ export class Database {
     return this.settings.database?.timeoutMs ?? 0;
   }
 
-  async open(): Promise<void> {
+  /** @param prepare Brings the schema up to date, or checks that it is. */
+  async open(prepare: Prepare = migrate): Promise<void> {
     if (!this.settings.database) return;
     await this.pool('main').open();
-    await migrate(this.pool('main'), this.settings.database);
+    await prepare(this.pool('main'), this.settings.database);
     await this.sync.open();
   }
 

@@ -66,6 +66,32 @@ export async function migrate(pool: ConnectionPool, settings: DatabaseSettings):
   }
 }
 
+/** @internal For a tool that may have been pointed at the wrong place, and so must create nothing. */
+export async function assertMigrated(
+  pool: ConnectionPool,
+  { schema }: DatabaseSettings,
+): Promise<void> {
+  const rows = await pool.run(
+    (sql) => sql.rows<{ name: string }>`
+      SELECT schemaname AS name FROM pg_tables WHERE tablename = 'authz_migrations' ORDER BY 1`,
+  );
+  const schemas = rows.map((row) => row.name);
+  if (schemas.length === 0) {
+    throw new ConfigurationError(
+      "names a database that has none of the module's tables. Check it, or start the application once.",
+      'database.url',
+    );
+  }
+  if (!schemas.includes(schema)) {
+    const problem = `is ${quote(schema)}, but the module's tables are in ${quote(...schemas)}.`;
+    throw new ConfigurationError(problem, 'database.schema');
+  }
+  if ((await pool.run((sql) => pendingMigrations(pool, sql, schema))).length > 0) {
+    const problem = 'names a schema of an older version. Run "nestjs-authorize migrate" first.';
+    throw new ConfigurationError(problem, 'database.schema');
+  }
+}
+
 /** Runs the module's pending migrations without starting it, and gives their names. */
 export async function migrateDatabase(options: DatabaseOptions): Promise<string[]> {
   const settings = { ...readDatabase(options), migrate: true };

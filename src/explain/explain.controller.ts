@@ -5,6 +5,7 @@ import { Policy } from '../authorization/authorize.decorator.js';
 import { type Decision, NO_REQUEST } from '../authorization/decision.js';
 import { describeRule, type Rule } from '../authorization/forbidden.js';
 import { PERMISSION_POLICY } from '../authorization/policy.registry.js';
+import { UnhandledCheck } from '../authorization/unhandled.check.js';
 import { notFound } from '../common/problem.exception.js';
 import { JsonBody, ModuleController, Operation } from '../http/operation.decorator.js';
 import { AuthSettings } from '../options/auth.settings.js';
@@ -32,6 +33,7 @@ export class ExplainController {
     private readonly authenticator: Authenticator,
     private readonly users: UsersService,
     private readonly grants: Grants,
+    private readonly unhandled: UnhandledCheck,
     private readonly settings: AuthSettings,
   ) {}
 
@@ -80,6 +82,10 @@ export class ExplainController {
       return { ...head, outcome: 'needs_request', detail };
     }
     const met = decision.isMet(requirement);
+    if (!met && !this.unhandled.hasHandler(requirement)) {
+      const detail = 'The application has no handler for it, so nobody meets it.';
+      return { ...head, outcome: 'failed', detail };
+    }
     const signedIn = met ? 'Passes once logged in.' : 'The user is disabled, and cannot log in.';
     const story =
       head.kind === 'authenticated' ? { detail: signedIn } : narrator.tell(requirement, met);

@@ -2,6 +2,8 @@ import { problemOf } from '../common/problem.exception.js';
 import { didYouMean, quote } from '../common/text.js';
 import type { Endpoint } from '../routes/route.table.js';
 
+const ROUTE_OR_URL = /^\s*(?:(\S+)\s+)?(?:https?:\/\/[^/]+)?(\/[^?\s]*)/;
+
 export interface FoundRoute {
   endpoint: Endpoint;
   route: string;
@@ -34,11 +36,11 @@ export function findEndpoint(endpoints: readonly Endpoint[], asked: string): Fou
     routes.find(({ endpoint }) => endpoint.permission === asked);
   if (exact) return exact;
 
-  const [, method = '', path = ''] = /^\s*(\S+)\s+(?:https?:\/\/[^/]+)?([^?\s]*)/.exec(asked) ?? [];
+  const [, method = 'GET', path = ''] = ROUTE_OR_URL.exec(asked) ?? [];
   const [nearest] = routes
     .filter(({ endpoint }) => [method.toUpperCase(), 'ALL'].includes(endpoint.method))
     .map((route) => ({ ...route, score: fit(route.path, path) }))
-    .filter(({ score }) => score >= 0)
+    .filter(({ score }) => path !== '' && score >= 0)
     .sort((a, b) => b.score - a.score);
   if (nearest) return nearest;
   // A pasted URL's query may hold a token.

@@ -2,10 +2,11 @@ import { type CanActivate, Injectable, type Provider, type Type } from '@nestjs/
 import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { APP_GUARD, ApplicationConfig } from '@nestjs/core';
 import { JwtAuthGuard } from '../authentication/jwt-auth.guard.js';
+import { metadata } from '../common/metadata.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { AuthorizationGuard } from '../routes/authorization.guard.js';
 import type { GuardCoverage } from '../routes/guard-coverage.js';
-import { metadata, type ServedHandler } from '../routes/route.scanner.js';
+import type { ServedHandler } from '../routes/route.scanner.js';
 import { Mounts } from './mounts.js';
 
 /** With `globalGuards: false`, the guard still protects the module's own routes, and no others. */

@@ -1,7 +1,10 @@
-import { Injectable } from '@nestjs/common';
+import type { Server } from 'node:net';
+import { Injectable, Logger } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { ConfigurationError } from '../common/configuration.error.js';
+import { ConsoleController } from '../console/console.controller.js';
 import { addBodyErrorHooks, useBodyErrorMiddleware } from '../http/body-errors.js';
+import { onListening } from '../http/on-listening.js';
 import { ProblemFilter } from '../http/problem.filter.js';
 import { Refusals } from '../http/refusals.js';
 import { type Endpoint, RouteTable } from '../routes/route.table.js';
@@ -51,6 +54,7 @@ export class HttpWiring {
   afterRouting(): void {
     if (!this.restoreOrder) return;
     this.restoreOrder();
+    this.announceConsole();
     if (this.isFastify) return;
     useBodyErrorMiddleware(this.host.httpAdapter, this.refusals, this.ownPaths());
   }
@@ -61,6 +65,14 @@ export class HttpWiring {
 
   private get isFastify(): boolean {
     return this.host.httpAdapter.getType() === 'fastify';
+  }
+
+  private announceConsole(): void {
+    const page = this.table.pathOf(ConsoleController, 'page');
+    if (!page) return;
+    onListening(this.host.httpAdapter.getHttpServer() as Server, (origin) => {
+      new Logger('Console').log(`Admin console at ${origin}${page}`);
+    });
   }
 
   private ownPaths(): (path: string) => boolean {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { HandlerRegistry } from '../authorization/handler.registry.js';
-import { ConfigurationError } from '../common/configuration.error.js';
+import { UnhandledCheck } from '../authorization/unhandled.check.js';
 import { ProblemException, reasonOf } from '../common/problem.exception.js';
 import { Database } from '../database/database.js';
 import { AuthSettings } from '../options/auth.settings.js';
@@ -8,7 +8,7 @@ import { RouteTable } from '../routes/route.table.js';
 import { UnguardedCheck } from '../routes/unguarded.check.js';
 import { Replica } from '../sync/replica.js';
 import { KeysService } from '../tokens/keys.service.js';
-import { UsersService } from '../users/users.service.js';
+import { FirstAdmin } from '../users/first-admin.js';
 import { Maintenance } from './maintenance.js';
 
 /** Starts the module's parts in order, and stops them. */
@@ -18,10 +18,11 @@ export class Lifecycle {
     private readonly table: RouteTable,
     private readonly handlers: HandlerRegistry,
     private readonly unguarded: UnguardedCheck,
+    private readonly unhandled: UnhandledCheck,
     private readonly database: Database,
     private readonly keys: KeysService,
     private readonly replica: Replica,
-    private readonly users: UsersService,
+    private readonly firstAdmin: FirstAdmin,
     private readonly maintenance: Maintenance,
     private readonly settings: AuthSettings,
   ) {}
@@ -31,12 +32,13 @@ export class Lifecycle {
     this.table.compile();
     this.handlers.all();
     this.unguarded.run();
+    this.unhandled.inspect(this.table.requirements);
     if (!this.settings.database) return;
     try {
       await this.database.open();
       await this.keys.provision();
       await this.replica.start();
-      await this.createFirstAdmin();
+      await this.firstAdmin.ensure();
       this.maintenance.start();
     } catch (error) {
       await this.stop();
@@ -48,21 +50,5 @@ export class Lifecycle {
     this.maintenance.stop();
     await this.replica.stop();
     await this.database.close();
-  }
-
-  private async createFirstAdmin(): Promise<void> {
-    const admin = this.settings.options.bootstrapAdmin;
-    if (!admin) return;
-    const created = await this.users
-      .createFirstAdmin(admin.username, admin.password)
-      .catch((error: unknown) => {
-        const [fault] = error instanceof ProblemException ? error.errors : [];
-        if (!fault) throw error;
-        throw new ConfigurationError(
-          `cannot be used. ${fault.message}`,
-          `bootstrapAdmin.${fault.field}`,
-        );
-      });
-    if (created) admin.onCreated?.();
   }
 }

@@ -6,7 +6,7 @@ import { problemResponse } from '../http/problem.schema.js';
 import { type Endpoint, RouteTable } from '../routes/route.table.js';
 
 /** The name that `DocumentBuilder.addBearerAuth()` and `@ApiBearerAuth()` use too. */
-export const SCHEME = 'bearer';
+const SCHEME = 'bearer';
 
 const METHODS = /^(get|put|post|delete|options|head|patch|trace|search|query)$/;
 const WHO = '**Who may call:**';

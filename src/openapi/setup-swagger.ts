@@ -1,5 +1,4 @@
 import type { Server } from 'node:net';
-import { Server as TlsServer } from 'node:tls';
 import { type INestApplication, Logger } from '@nestjs/common';
 import {
   DocumentBuilder,
@@ -7,6 +6,7 @@ import {
   type SwaggerCustomOptions,
   SwaggerModule,
 } from '@nestjs/swagger';
+import { onListening } from '../http/on-listening.js';
 import { applySecurity } from './apply-security.js';
 import { afterResponse, beforeRequest } from './swagger-page.js';
 
@@ -54,13 +54,7 @@ export function setupSwagger(app: INestApplication, options: SwaggerOptions = {}
       ...options.swaggerOptions,
     },
   });
-  const server = app.getHttpServer() as Server;
-  server.once('listening', () => {
-    const at = server.address();
-    if (!at || typeof at === 'string') return;
-    const bound = at.family === 'IPv6' ? `[${at.address}]` : at.address;
-    const host = ['0.0.0.0', '[::]'].includes(bound) ? 'localhost' : bound;
-    const scheme = server instanceof TlsServer ? 'https' : 'http';
-    new Logger('Swagger').log(`API docs at ${scheme}://${host}:${at.port}/${path}`);
+  onListening(app.getHttpServer() as Server, (origin) => {
+    new Logger('Swagger').log(`API docs at ${origin}/${path}`);
   });
 }

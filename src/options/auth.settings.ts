@@ -1,6 +1,6 @@
 import { AuthorizationSettings } from '../authorization/authorization.settings.js';
 import { ADMIN_ROLE } from '../authorization/principal.js';
-import { ConfigurationError } from '../common/configuration.error.js';
+import { ConfigurationError, NOT_SET } from '../common/configuration.error.js';
 import { readSeconds } from '../common/duration.js';
 import { quote } from '../common/text.js';
 import type { AuthEvents } from './auth.events.js';
@@ -42,6 +42,7 @@ function checkMeaning({ database, secret, trustedIssuers, registration }: AuthMo
     const fault = 'has "admin", which would make anyone who registers an admin. Take it out.';
     throw new ConfigurationError(fault, 'registration.roles');
   }
+  if (database && secret === undefined) throw new ConfigurationError(NOT_SET, 'secret');
   if (database && Buffer.byteLength(secret ?? '') < MIN_SECRET_BYTES) {
     throw new ConfigurationError(
       `must be ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -base64 32`,

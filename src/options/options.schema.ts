@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ConfigurationError } from '../common/configuration.error.js';
+import { ConfigurationError, NOT_SET } from '../common/configuration.error.js';
 import { didYouMean, quote } from '../common/text.js';
 import { isPlainObject, isRecord } from '../common/unknown.js';
 import { ALGORITHMS } from './auth.options.js';
@@ -31,6 +31,15 @@ function group(optional: z.ZodRawShape, required: z.ZodRawShape = {}): z.ZodType
 const PATH = 'must be a path such as "api/auth", or false.';
 const path = z.union([z.literal(false), matching(/^\/?[\w.~-]+(\/[\w.~-]+)*\/?$/, PATH)], PATH);
 
+const URL_FORM =
+  'must look like postgres://user:password@host:5432/database, ' +
+  'with any of # / ? % in the password percent-encoded.';
+
+/** A Unix socket's URL has a user and no host, which only pg's own parser accepts. */
+function isPostgresUrl(url: string): boolean {
+  return /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@host/'));
+}
+
 export const databaseSchema = group(
   {
     schema: matching(
@@ -41,7 +50,7 @@ export const databaseSchema = group(
     poolSize: count,
     timeout: later,
   },
-  { url: matching(/^postgres(ql)?:\/\//, 'must look like postgres://user:password@host/name.') },
+  { url: z.string(URL_FORM).refine(isPostgresUrl, URL_FORM) },
 );
 
 const trustedIssuer = group(
@@ -129,8 +138,9 @@ export const optionsSchema = group({
 });
 
 export function checkShape(schema: z.ZodType, options: unknown, root: string[] = []): void {
-  const issue = schema.safeParse(options).error?.issues[0];
+  const issue = schema.safeParse(options, { reportInput: true }).error?.issues[0];
   if (!issue) return;
   const option = z.core.toDotPath([...root, ...issue.path]);
-  throw new ConfigurationError(issue.message, option || 'AuthModule');
+  const isMissing = option !== '' && issue.input === undefined;
+  throw new ConfigurationError(isMissing ? NOT_SET : issue.message, option || 'AuthModule');
 }

@@ -6,12 +6,13 @@ import {
   type ProblemCode,
   problemOf,
 } from '../common/problem.exception.js';
-import { didYouMean, quote } from '../common/text.js';
+import { quote } from '../common/text.js';
 import type { RouteTable } from '../routes/route.table.js';
 import { type Authority, cannotGive, holdsMore } from './authority.js';
 import { chainTo, cycleGroups, type Inheritance, walk } from './inheritance.js';
 import { listDiff, type RoleEdit } from './role.store.js';
 import { MAX_GRANTS_PER_ROLE } from './roles.schema.js';
+import { unknownPermission, unknownRole } from './unknown-names.js';
 
 export interface RequestedEdit extends RoleEdit {
   /** Where in the request a field of this role, or one value of it, stands. */
@@ -21,14 +22,6 @@ export interface RequestedEdit extends RoleEdit {
 interface Fault extends FieldError {
   status: number;
   code: ProblemCode;
-}
-
-export function unknownPermission(permission: string, known: Iterable<string>): string {
-  return `No route has the permission ${quote(permission)}.${didYouMean(permission, known)}`;
-}
-
-export function unknownRole(role: string, known: Iterable<string>): string {
-  return `There is no role ${quote(role)}.${didYouMean(role, known)}`;
 }
 
 /** Finds everything that is wrong with a set of edits, before any is written. */
@@ -145,7 +138,7 @@ export class RoleChecker {
     const { added } = listDiff(edit, 'permissions');
     for (const permission of added.filter((each) => !this.isKnown(each))) {
       if (this.isFull) return;
-      const message = (): string => unknownPermission(permission, this.table.permissions);
+      const message = (): string => unknownPermission(permission, this.table);
       this.add(422, 'unknown_permission', edit.locate('permissions', permission), message);
     }
     if (added.length > 0 && new Set(edit.after?.permissions).size > MAX_GRANTS_PER_ROLE) {

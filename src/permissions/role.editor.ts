@@ -14,7 +14,7 @@ import type { Sql } from '../database/sql.js';
 import { RouteTable } from '../routes/route.table.js';
 import { Authority } from './authority.js';
 import { keepingAnAdmin } from './last-admin.js';
-import { type RequestedEdit, RoleChecker, unknownPermission } from './role.checker.js';
+import { type RequestedEdit, RoleChecker } from './role.checker.js';
 import {
   inOrder,
   readInheritance,
@@ -23,6 +23,7 @@ import {
   writeRoles,
 } from './role.store.js';
 import type { GrantChange } from './roles.schema.js';
+import { unknownPermission } from './unknown-names.js';
 
 export function staleRoles(roles: readonly string[]): ProblemException {
   return staleEtag(roles, { roles });
@@ -82,7 +83,7 @@ export class RoleEditor {
     // A mistyped revocation must not pass for one that worked.
     const unknown = refuse(
       (each) => !held.has(each) && !this.table.permissions.has(each),
-      (each) => unknownPermission(each, [...held, ...this.table.permissions]),
+      (each) => unknownPermission(each, this.table, held),
     );
     if (unknown.length > 0) throw problemOf(422, 'unknown_permission', unknown);
     return {

@@ -1,3 +1,4 @@
+import type { Requirement } from '../authorization/authorization.context.js';
 import type { AuthorizeOptions } from '../authorization/authorize.decorator.js';
 import type { Rule } from '../authorization/forbidden.js';
 import { SIGNED_IN } from '../authorization/policy.js';
@@ -38,13 +39,13 @@ function rulesOf({ name, policy }: NamedPolicy): Rule[] {
 }
 
 /** An undefined constant, a function or a requirement must not pass for a bare `@Authorize()`. */
-function optionsOf(given: readonly unknown[], user: string): AuthorizeOptions {
+function optionsOf(given: readonly unknown[], handler: string): AuthorizeOptions {
   if (given.length === 0) return {};
   const [first] = given;
   if (given.length === 1 && typeof first === 'string') return { policy: first };
   if (given.length === 1 && isPlainObject(first)) return first;
   throw new ConfigurationError(
-    `${user} passes @Authorize something other than { roles, policy } or a policy's name.\n` +
+    `${handler} passes @Authorize something other than { roles, policy } or a policy's name.\n` +
       'Register a policy in AuthModule.forRoot({ policies }) and name it. If the argument is an ' +
       'undefined constant, look for a circular import.',
   );
@@ -52,15 +53,15 @@ function optionsOf(given: readonly unknown[], user: string): AuthorizeOptions {
 
 function compileMarker(
   given: readonly unknown[] | undefined,
-  user: string,
+  handler: string,
   policies: PolicyRegistry,
 ): Rule[] {
   if (given === undefined) return rulesOf(ANY_USER);
-  const options = optionsOf(given, user);
+  const options = optionsOf(given, handler);
   const unknown = Object.keys(options).filter((key) => key !== 'roles' && key !== 'policy');
   if (unknown.length > 0) {
     throw new ConfigurationError(
-      `${user} passes ${quote(...unknown)} to @Authorize, which takes only { roles, policy }.`,
+      `${handler} passes ${quote(...unknown)} to @Authorize, which takes only { roles, policy }.`,
     );
   }
   const rules: Rule[] = [];
@@ -71,13 +72,13 @@ function compileMarker(
     const names = roles.map((role) => role.trim().normalize()).filter(Boolean);
     if (names.length === 0) {
       throw new ConfigurationError(
-        `${user} has an empty role list, which nobody could satisfy.\n` +
+        `${handler} has an empty role list, which nobody could satisfy.\n` +
           'Name a role, or write @Authorize() to let in any signed-in caller.',
       );
     }
     rules.push({ requirement: new RolesRequirement(names), policy: undefined });
   }
-  if ('policy' in options) rules.push(...rulesOf(policies.get(options.policy ?? '', user)));
+  if ('policy' in options) rules.push(...rulesOf(policies.get(options.policy ?? '', handler)));
   return rules.length > 0 ? rules : rulesOf(policies.defaultPolicy);
 }
 
@@ -104,13 +105,13 @@ function permissionName(places: readonly MarkedPlace[]): string | undefined {
   return nearest;
 }
 
-function refuseContradiction(places: readonly MarkedPlace[], user: string): void {
+function refuseContradiction(places: readonly MarkedPlace[], handler: string): void {
   const opening = places.find((place) => has(place, 'anonymous'));
   if (!opening) return;
   const closing = places.slice(places.indexOf(opening)).find((place) => has(place, 'authorize'));
   if (!closing) return;
   throw new ConfigurationError(
-    `${user} is opened by @AllowAnonymous on ${opening.label}, so @Authorize on ` +
+    `${handler} is opened by @AllowAnonymous on ${opening.label}, so @Authorize on ` +
       `${closing.label} would never be checked.\n` +
       'Remove one of them: put @AllowAnonymous only on the methods that are meant to be open.',
   );
@@ -119,21 +120,21 @@ function refuseContradiction(places: readonly MarkedPlace[], user: string): void
 /**
  * Compiles the decorators that bear on one handler.
  *
- * @param user The handler's name, for errors.
+ * @param handler The handler's name, for errors.
  * @param routeName The permission it has unless `@Permission` names another.
  * @param fallback What applies where there is no decorator.
  */
 export function compileAccess(
   places: readonly MarkedPlace[],
-  user: string,
+  handler: string,
   routeName: string,
   policies: PolicyRegistry,
   fallback: NamedPolicy | null,
 ): Access {
-  refuseContradiction(places, user);
+  refuseContradiction(places, handler);
   const markers = places.flatMap((place) => place.markers);
   const written = markers.flatMap((marker) =>
-    marker.kind === 'authorize' ? compileMarker(marker.given, user, policies) : [],
+    marker.kind === 'authorize' ? compileMarker(marker.given, handler, policies) : [],
   );
   const name = permissionName(places);
   const opening = markers.find((marker) => marker.kind === 'anonymous');
@@ -152,12 +153,14 @@ export function compileAccess(
     }
   }
   const usesOwn = rules.some((rule) => rule.requirement === own);
-  const permission = usesOwn ? (name ?? routeName) : permissionsIn(rules)[0];
+  const permission = usesOwn
+    ? (name ?? routeName)
+    : permissionsIn(rules.map((rule) => rule.requirement))[0];
   return { rules, permission: permission ?? null, named: !usesOwn || name !== undefined };
 }
 
-export function permissionsIn(rules: readonly Pick<Rule, 'requirement'>[]): string[] {
-  return rules.flatMap(({ requirement }) =>
+export function permissionsIn(requirements: readonly Requirement[]): string[] {
+  return requirements.flatMap((requirement) =>
     requirement instanceof PermissionRequirement ? (requirement.permission ?? []) : [],
   );
 }

@@ -9,6 +9,7 @@ import {
 import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 import type { Class } from '../authorization/authorization.handler.js';
+import { metadata } from '../common/metadata.js';
 
 type Version = Parameters<RoutePathFactory['create']>[0]['methodVersion'];
 
@@ -22,10 +23,6 @@ export interface ServedHandler {
   readonly paths: string[];
   /** What tells it from another handler on the same path: ` (version 2)`, ` (host a.example)`. */
   readonly qualifier: string;
-}
-
-export function metadata<T>(key: string, target: object): T | undefined {
-  return Reflect.getMetadata(key, target) as T | undefined;
 }
 
 function slashed(paths: string | string[] | undefined): string[] {

@@ -1,4 +1,5 @@
 import { type ExecutionContext, Injectable } from '@nestjs/common';
+import type { Requirement } from '../authorization/authorization.context.js';
 import type { Class } from '../authorization/authorization.handler.js';
 import { AuthorizationSettings } from '../authorization/authorization.settings.js';
 import { AuthorizationPolicy } from '../authorization/policy.js';
@@ -26,6 +27,8 @@ export interface Endpoint extends ServedHandler, Access {
 @Injectable()
 export class RouteTable {
   endpoints: readonly Endpoint[] = [];
+  /** Those of every route and of every registered policy. */
+  requirements: readonly Requirement[] = [];
   /** What can be granted: the routes' permissions, and those that policies name. */
   permissions: ReadonlySet<string> = new Set();
   /** The roles that a rule in code asks for by name. */
@@ -45,17 +48,16 @@ export class RouteTable {
   compile(): void {
     const endpoints = this.scanner.scan().map((handler) => this.compileHandler(handler));
     refuseSharedPermissions(endpoints);
-    const rules = [
-      ...endpoints.flatMap((endpoint) => endpoint.rules),
-      ...this.policies.all().flatMap((each) => each.requirements.map((r) => ({ requirement: r }))),
-    ];
+    const policies = [...endpoints.flatMap(({ policy }) => policy ?? []), ...this.policies.all()];
+    const requirements = policies.flatMap((policy) => policy.requirements);
     this.endpoints = endpoints;
-    this.permissions = new Set(sortedSet(permissionsIn(rules)));
+    this.requirements = requirements;
+    this.permissions = new Set(sortedSet(permissionsIn(requirements)));
     this.rolesInCode = new Set(
-      rules.flatMap(({ requirement: r }) => (r instanceof RolesRequirement ? r.roles : [])),
+      requirements.flatMap((each) => (each instanceof RolesRequirement ? each.roles : [])),
     );
     this.userNamesInCode = new Set(
-      rules.flatMap(({ requirement: r }) => (r instanceof UserNameRequirement ? r.name : [])),
+      requirements.flatMap((each) => (each instanceof UserNameRequirement ? each.name : [])),
     );
     for (const endpoint of endpoints) {
       const handlers = this.byHandler.get(endpoint.controller) ?? new Map<object, Endpoint>();
@@ -67,6 +69,14 @@ export class RouteTable {
   /** The endpoint that the router chose. A handler that the table lacks is never let through. */
   of(context: ExecutionContext): Endpoint {
     return this.byHandler.get(context.getClass())?.get(context.getHandler()) ?? this.find(context);
+  }
+
+  /** Where a method of this class, or of a subclass of it, is served. */
+  pathOf<T>(base: Class<T>, method: keyof T & string): string | undefined {
+    return this.endpoints.find(
+      ({ controller, methodName }) =>
+        methodName === method && (controller === base || controller.prototype instanceof base),
+    )?.paths[0];
   }
 
   /** For a method that was wrapped after the start, as tracing libraries do. */

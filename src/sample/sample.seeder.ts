@@ -1,7 +1,8 @@
 import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
 import { ProblemException, RolesService, UsersService } from '../index.js';
-import { exclusively, sampleSchema } from './sample.database.js';
+import { exclusively } from './exclusively.js';
+import { sampleSchema } from './sample.database.js';
 import { SAMPLE_OPTIONS, type SampleOptions } from './sample.options.js';
 import { Station } from './station.entity.js';
 

@@ -3,7 +3,7 @@ import { Station } from './station.entity.js';
 
 /** The caller created the station, or is an admin. */
 export class StationOwnerRequirement {
-  toString(): string {
+  describe(): string {
     return "the station's creator, or an admin";
   }
 }

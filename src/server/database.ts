@@ -7,6 +7,8 @@ import { storedSecret } from './stored-secret.js';
 
 const ATTACH_LIMIT_MS = 30_000;
 
+type Location = Pick<DatabaseSettings, 'url' | 'dataDirectory'>;
+
 export interface Database {
   url: string;
   close(): Promise<void>;
@@ -14,7 +16,7 @@ export interface Database {
 
 /** The server of `DATABASE_URL`, or the embedded one, which this process then owns. */
 export async function openDatabase(
-  settings: DatabaseSettings,
+  settings: Location,
   onCrash?: (restartFailure?: unknown) => void,
 ): Promise<Database> {
   if (settings.url) return borrowed(settings.url);
@@ -23,7 +25,7 @@ export async function openDatabase(
 }
 
 /** As `openDatabase`, but shares the embedded server of a backend that is running. */
-export async function openOrShareDatabase(settings: DatabaseSettings): Promise<Database> {
+export async function openOrShareDatabase(settings: Location): Promise<Database> {
   for (const deadline = Date.now() + ATTACH_LIMIT_MS; ; await sleep(200)) {
     try {
       return await openDatabase(settings);

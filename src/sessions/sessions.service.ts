@@ -10,9 +10,9 @@ import { AuthSettings } from '../options/auth.settings.js';
 import { Authority } from '../permissions/authority.js';
 import { RouteTable } from '../routes/route.table.js';
 import { AccessWriter } from '../sync/access.writer.js';
+import { readChangeable } from '../users/user-changes.js';
 import { endLogins, readUser } from '../users/user.store.js';
 import { idParam } from '../users/users.schema.js';
-import { readChangeable } from '../users/users.service.js';
 import { type Client, type IssueOptions, identifyClient } from './client.js';
 import { PasswordChecker } from './password.checker.js';
 import {

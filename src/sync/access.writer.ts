@@ -1,12 +1,13 @@
 import { performance } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { within } from '../common/deadline.js';
+import { ifInTime } from '../common/deadline.js';
 import { unavailable } from '../common/problem.exception.js';
 import { WorkQueue } from '../common/work-queue.js';
 import { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
 import { Replica } from './replica.js';
+import { lockRevision, revisionRow } from './revision.js';
 import { SharedRun } from './shared-run.js';
 
 const MAX_PAUSE_MS = 20;
@@ -22,14 +23,12 @@ interface LiveLease {
   leftMs: number;
 }
 
-async function readHorizon(sql: Sql): Promise<Horizon> {
-  const row = await sql.row<Horizon>`
+function readHorizon(sql: Sql): Promise<Horizon> {
+  return revisionRow(sql.row<Horizon>`
     SELECT value::float8 AS revision,
       (SELECT coalesce(max(lease_ms), 0) FROM authz.replicas
        WHERE lease_until > clock_timestamp()) AS "longestMs"
-    FROM authz.revision`;
-  if (!row) throw new Error('The revision table has lost its row.');
-  return row;
+    FROM authz.revision`);
 }
 
 /** For each revision that some replica has reached, how long the last such lease still runs. */
@@ -58,7 +57,7 @@ export class AccessWriter {
     const { result, horizon } = await this.turns.run(() => {
       if (performance.now() > latestStart) throw unavailable('Earlier changes took too long.');
       return this.database.transaction(async (sql) => {
-        await sql.rows`SELECT FROM authz.revision FOR UPDATE`;
+        await lockRevision(sql);
         return { result: await work(sql), horizon: await readHorizon(sql) };
       });
     });
@@ -75,13 +74,13 @@ export class AccessWriter {
     // A lease that could hide this change began before the commit, so it ends by this deadline.
     let deadline = performance.now() + Math.max(longestMs, this.replica.lease.lengthMs);
     const left = (): number => deadline - performance.now();
-    const inTime = <T>(work: Promise<T>): Promise<T | undefined> =>
-      within(left(), work, () => new Error()).catch(() => undefined);
 
-    if (this.replica.applied < revision) await inTime(this.replica.sync());
+    if (this.replica.applied < revision) await ifInTime(left(), this.replica.sync());
     let asked = false;
     for (let pause = 1; left() > 0; pause = Math.min(pause * 1.5, MAX_PAUSE_MS)) {
-      const behind = (await inTime(this.leases.next()))?.filter((l) => l.applied < revision);
+      const behind = (await ifInTime(left(), this.leases.next()))?.filter(
+        (l) => l.applied < revision,
+      );
       if (behind?.length === 0) return;
       if (behind) {
         // A replica that renews after this answer reads the change before its new lease starts.

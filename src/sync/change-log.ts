@@ -1,4 +1,5 @@
 import type { Sql } from '../database/sql.js';
+import { revisionRow } from './revision.js';
 
 export type ChangeKind = 'role' | 'user' | 'key';
 
@@ -24,23 +25,16 @@ interface Entry {
 /** Past this many revisions, reloading is cheaper than reading the log. */
 const MAX_BEHIND = 10_000;
 
-export async function readRevision(sql: Sql): Promise<number> {
-  const row = await sql.row<{ value: string }>`SELECT value FROM authz.revision`;
-  if (!row) throw new Error('The revision table has lost its row.');
-  return Number(row.value);
-}
-
 /** The latest revision, and what has happened since revision `from`. */
 export async function readChanges(
   sql: Sql,
   from: number,
 ): Promise<{ latest: number; changes: Changes }> {
-  const row = await sql.row<{ latest: number; entries: Entry[] | null }>`
+  const row = await revisionRow(sql.row<{ latest: number; entries: Entry[] | null }>`
     SELECT value::float8 AS latest,
       (SELECT json_agg(json_build_object('kind', kind, 'keys', keys)) FROM authz.changes
        WHERE revision > ${from} AND value - ${from} <= ${MAX_BEHIND}) AS entries
-    FROM authz.revision`;
-  if (!row) throw new Error('The revision table has lost its row.');
+    FROM authz.revision`);
   const { latest } = row;
   const entries = row.entries ?? [];
   // The count is off where the log was pruned, and where a restore took the revision back.

@@ -2,8 +2,9 @@ import { Logger } from '@nestjs/common';
 import type { Counters } from '../common/counters.js';
 import type { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
-import { readChanges, readRevision, type ReplicaView } from './change-log.js';
+import { readChanges, type ReplicaView } from './change-log.js';
 import type { Lease } from './lease.js';
+import { readRevision } from './revision.js';
 
 const NOTHING = -1;
 const MIN_STATEMENT_LIMIT_MS = 1000;

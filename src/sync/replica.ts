@@ -1,6 +1,6 @@
 import { Injectable, Logger } from '@nestjs/common';
 import { Counters } from '../common/counters.js';
-import { within } from '../common/deadline.js';
+import { ifInTime, within } from '../common/deadline.js';
 import { reasonOf, unavailable } from '../common/problem.exception.js';
 import { Database } from '../database/database.js';
 import { AuthSettings } from '../options/auth.settings.js';
@@ -13,6 +13,7 @@ import { SharedRun } from './shared-run.js';
 const RENEWALS_PER_LEASE = 4;
 const POLL_MS = 50;
 const RETRY_MS = 200;
+const LEAVING_MS = 1000;
 
 /** Keeps this process's views in step with Postgres, and knows whether they may be trusted. */
 @Injectable()
@@ -75,7 +76,7 @@ export class Replica {
     clearTimeout(this.timer);
     this.listener?.stop();
     const leaving = this.syncs.idle.then(() => this.follower.leave());
-    await within(1000, leaving, () => new Error()).catch(() => undefined);
+    await ifInTime(LEAVING_MS, leaving);
   }
 
   /** Resolves once the lease is held, or throws the 503. */

@@ -1,6 +1,6 @@
 import { createSecretKey, randomBytes, randomUUID } from 'node:crypto';
 import { JwtService } from '@nestjs/jwt';
-import type { Claims, Principal } from '../authorization/principal.js';
+import { ADMIN_ROLE, type Claims, Principal } from '../authorization/principal.js';
 import type { AuthModuleOptions } from '../options/auth.options.js';
 import { AUTH_OPTIONS, AuthSettings } from '../options/auth.settings.js';
 import { Grants } from '../permissions/grants.js';
@@ -27,6 +27,11 @@ interface Overridable {
 
 const PERMISSIONS_CLAIM = 'test_permissions';
 const LIFETIME_SECONDS = 24 * 3600;
+
+function claimsOf(caller: TestCaller): Claims & { sub: string; name: string; roles: string[] } {
+  const { id = randomUUID(), name = 'tester', roles = [], claims, permissions = [] } = caller;
+  return { ...claims, sub: id, name, roles: [...roles], [PERMISSIONS_CLAIM]: permissions };
+}
 
 /** Takes a caller's permissions from the test's token, in place of Postgres. */
 class TokenGrants extends Grants {
@@ -72,14 +77,20 @@ export class TestAuth {
 
   /** An access token for this caller. Ask for it once the module is compiled. */
   token(caller: TestCaller = {}): string {
-    const { id = randomUUID(), name = 'tester', roles = [], claims, permissions = [] } = caller;
-    const payload = { ...claims, sub: id, name, roles, [PERMISSIONS_CLAIM]: permissions };
     const options = { ...this.names, secret: this.secret, expiresIn: LIFETIME_SECONDS };
-    return new JwtService().sign(payload, options);
+    return new JwtService().sign(claimsOf(caller), options);
   }
 
   headers(caller: TestCaller = {}): { Authorization: string } {
     return { Authorization: `Bearer ${this.token(caller)}` };
+  }
+
+  /** The same caller as a `Principal`, for a test of a service or a handler that sends no request. */
+  principal(caller: TestCaller = {}): Principal {
+    const claims = claimsOf(caller);
+    const { sub: id, name, roles } = claims;
+    const { issuer } = this.names;
+    return new Principal({ id, name, issuer, roles, claims, isAdmin: roles.includes(ADMIN_ROLE) });
   }
 
   private settingsFor(options: AuthModuleOptions): AuthSettings {

@@ -44,7 +44,7 @@ export function keyFault(
     return namedCurve === curve ? undefined : `must be an EC key on ${curve} for ${algorithm}.`;
   }
   if (key.asymmetricKeyType !== 'rsa') {
-    return `must be an RSA key (PEM, JWK or a file) for ${algorithm}. A secret needs HS256.`;
+    return `must be an RSA key (PEM, JWK or a file) for ${algorithm}.`;
   }
   return modulusLength < MIN_RSA_BITS
     ? `is too weak: ${algorithm} needs an RSA key of ${MIN_RSA_BITS} bits or more.`

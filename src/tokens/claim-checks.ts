@@ -1,5 +1,6 @@
 import type { Claims } from '../authorization/principal.js';
 import { unauthorized } from '../common/problem.exception.js';
+import { quote } from '../common/text.js';
 import { malformed } from './token-form.js';
 
 /** Gives the moment from which the token counts as expired, in milliseconds. */
@@ -25,5 +26,10 @@ export function checkAudience({ aud }: Claims, accepted: readonly string[], dotn
   const plain = (name: unknown): unknown =>
     dotnet && typeof name === 'string' ? name.replace(/\/$/, '') : name;
   if ([aud].flat().some((name) => accepted.some((each) => plain(each) === plain(name)))) return;
-  throw unauthorized('audience_invalid', 'The token is meant for another audience.');
+  const detail = 'The token is meant for another audience.';
+  throw unauthorized(
+    'audience_invalid',
+    detail,
+    `Its "aud" must name one of ${quote(...accepted)}.`,
+  );
 }

@@ -7,6 +7,7 @@ import { Database } from '../database/database.js';
 import type { Sql } from '../database/sql.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { AccessWriter } from '../sync/access.writer.js';
+import { lockRevision } from '../sync/revision.js';
 import { generateSigningKey } from './algorithms.js';
 import { KeyRing } from './key-ring.js';
 import { describeKey, insertKey, openStoredKeys, readKeys } from './key.store.js';
@@ -35,7 +36,7 @@ export class KeysService {
       ? undefined
       : await this.next();
     await this.database.transaction(async (sql) => {
-      await sql.rows`SELECT FROM authz.revision FOR UPDATE`;
+      await lockRevision(sql);
       const rows = await readKeys(sql);
       await openStoredKeys(sql, rows, this.settings.options, this.own.signing);
       if (!this.ring.choose(rows)) await this.add(sql, 'system', spare ?? (await this.next()), 0);

@@ -59,6 +59,9 @@ export class OwnKeys {
     this.algorithm = algorithm ?? (isAlgorithm(alg) ? alg : implied);
     const bound = { key, algorithm: this.algorithm };
     let fault = keyFault(bound);
+    if (fault && key.type === 'secret' && !this.algorithm.startsWith('HS')) {
+      fault += ' If it is a shared secret, set tokens.algorithm to HS256.';
+    }
     if (alg && alg !== this.algorithm) fault = `is a JWK for ${alg}, not for ${this.algorithm}.`;
     if (key.type === 'public') fault = 'is a public key. Signing needs the private one.';
     if (kid && !KID_FORM.test(kid)) fault = 'has a kid that is not 1 to 100 ASCII characters.';

@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { Logger } from '@nestjs/common';
 import { ConfigurationError } from '../common/configuration.error.js';
-import { within } from '../common/deadline.js';
+import { ifInTime } from '../common/deadline.js';
 import { unavailable } from '../common/problem.exception.js';
 import { isRecord, messageOf } from '../common/unknown.js';
 import { fromJwk, type ReadKey } from './key-input.js';
@@ -73,7 +73,7 @@ export class RemoteKeySet {
       if (due) this.missedAt = now;
       await (due ? this.refresh() : this.fetching);
     } else if (now - this.triedAt > REFRESH_AFTER_MS) {
-      await within(ROUTINE_WAIT_MS, this.refresh(), () => new Error()).catch(() => undefined);
+      await ifInTime(ROUTINE_WAIT_MS, this.refresh());
     }
     if (!this.keys) throw unavailable(`The keys of ${this.issuer} could not be fetched.`);
     return matching();
@@ -92,7 +92,11 @@ export class RemoteKeySet {
     } catch (error) {
       // fetch says only "fetch failed", and keeps the reason in the cause.
       const reason = messageOf((isRecord(error) && error.cause) || error);
-      this.logger.warn(`The keys of ${this.issuer} could not be fetched: ${reason}`);
+      // The query may hold a credential.
+      const [address] = this.uri.split('?', 1);
+      this.logger.warn(
+        `The keys of ${this.issuer} could not be fetched from ${address}: ${reason}`,
+      );
     }
   }
 }

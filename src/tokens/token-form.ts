@@ -5,7 +5,7 @@ import { isRecord } from '../common/unknown.js';
 export const MAX_TOKEN_LENGTH = 8192;
 
 /** 256 bits in base64url. */
-export const REFRESH_TOKEN_FORM = /^[\w-]{43}$/;
+const REFRESH_TOKEN_FORM = /^[\w-]{43}$/;
 
 /** The claims that the module writes. A user's claims can never take their names. */
 const REGISTERED_CLAIMS = new Set([

@@ -3,6 +3,7 @@ import jws from 'jws';
 import type { Claims } from '../authorization/principal.js';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { unauthorized } from '../common/problem.exception.js';
+import { quote } from '../common/text.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { Replica } from '../sync/replica.js';
 import type { BoundKey } from './algorithms.js';
@@ -54,7 +55,14 @@ export class TokenVerifier {
     const { header, claims } = decodeSigned(signed);
     const outside = this.issuers.get(claims.iss);
     if (!outside && !this.isOwn(claims.iss)) {
-      throw unauthorized('issuer_invalid', "The token's issuer is not trusted here.");
+      const own = this.isOwn(this.settings.issuer) ? [this.settings.issuer] : [];
+      const trusted = [...own, ...[...this.issuers.values()].map(({ options }) => options.issuer)];
+      const detail = "The token's issuer is not trusted here.";
+      throw unauthorized(
+        'issuer_invalid',
+        detail,
+        `Its "iss" must be one of ${quote(...trusted)}.`,
+      );
     }
     await this.checkSignature(signed, header, outside);
     const dotnet = outside?.options.dotnet === true;

@@ -38,7 +38,7 @@ async function isCommon(password: string): Promise<boolean> {
   );
 }
 
-export async function passwordFault(password: string, username = ''): Promise<string | undefined> {
+async function passwordFault(password: string, username = ''): Promise<string | undefined> {
   const length = Array.from(password.normalize()).length;
   if (length < MIN_LENGTH || length > MAX_LENGTH) {
     return `must have ${MIN_LENGTH} to ${MAX_LENGTH} characters.`;

@@ -3,8 +3,8 @@ import { lookKey, typedKey } from '../common/names.js';
 import { notFound, problemOf } from '../common/problem.exception.js';
 import { sortedSet, without } from '../common/sets.js';
 import type { Sql } from '../database/sql.js';
-import { unknownRole } from '../permissions/role.checker.js';
 import { readRoleNames } from '../permissions/role.store.js';
+import { unknownRole } from '../permissions/unknown-names.js';
 import { UserEntity, type UserRow } from './user.entity.js';
 import type { User } from './users.schema.js';
 

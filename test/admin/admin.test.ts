@@ -4,3 +4,4 @@ import './edits.suite.js';
 import './delegation.suite.js';
 import './explain.suite.js';
 import './policy.suite.js';
+import './reset-admin.suite.js';

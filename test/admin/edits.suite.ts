@@ -63,6 +63,20 @@ describe('edits', () => {
       expect(await app.admin.status('/admin/roles/unaudited')).toBe(404);
     });
 
+    test.each([
+      ['GET /orders/report', 'is ruled by code, so it has no permission'],
+      ['GET /orders/open', 'is open, so it has no permission'],
+      ['GET /orders/totals', 'Did you mean "orders.totals"?'],
+      ['GET /:id/items', 'Did you mean "GET /orders/:id/items"?'],
+    ])("a grant of %s is not steered to another route's permission", async (permission, hint) => {
+      const path = `/admin/roles/${await app.role()}/permissions`;
+      for (const change of [{ grant: [permission] }, { revoke: [permission] }]) {
+        const refused = await app.admin.patch(path, change);
+        expect(outcome(refused)).toBe('422 unknown_permission');
+        expect(refused.body.detail).toContain(hint);
+      }
+    });
+
     test('a mistyped or contradictory revocation is refused', async () => {
       const path = `/admin/roles/${await app.role()}/permissions`;
       expect(outcome(await app.admin.patch(path, { revoke: ['GET /order'] }))).toBe(

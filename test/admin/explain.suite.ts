@@ -8,6 +8,7 @@ import { OrdersController } from '../support/orders.js';
 describe('Explain', () => {
   class FromOffice {}
   class NotSuspended {}
+  class Forgotten {}
 
   @Handles(FromOffice)
   class OfficeHandler {
@@ -26,6 +27,7 @@ describe('Explain', () => {
 
   @Controller('desk')
   class DeskController {
+    @Get('forgotten') @Policy('Forgotten') forgotten() {}
     @Get('office') @Policy('Office') office() {}
     @Get('both') @Authorize({ roles: 'manager', policy: 'Office' }) both() {}
     @Get('standing') @Policy('Standing') standing() {}
@@ -36,6 +38,7 @@ describe('Explain', () => {
     providers: [OfficeHandler, SuspensionHandler],
     auth: {
       policies: {
+        Forgotten: (p) => p.addRequirements(new Forgotten()),
         Office: (p) => p.addRequirements(new FromOffice()),
         Standing: (p) => p.requireClaim('certified', 'true').addRequirements(new NotSuspended()),
       },
@@ -92,6 +95,25 @@ describe('Explain', () => {
       ['failed', 'SuspensionHandler refused it: The account is suspended.'],
     ]);
   });
+
+  test('a requirement with no handler is refused, warned of at the start, and explained', async () => {
+    expect(await app.admin.status('/desk/forgotten')).toBe(403);
+    expect(app.logs.filter((line) => line.includes('No handler decides'))).toEqual([
+      expect.stringContaining('the requirement Forgotten'),
+    ]);
+    const { steps } = await explain({ username: 'admin', route: 'GET /desk/forgotten' });
+    expect(steps[1]).toMatchObject({
+      outcome: 'failed',
+      detail: expect.stringMatching(/has no handler/),
+    });
+  });
+
+  test.each(['/orders/7?x=1', 'https://api.example.com/orders/7'])(
+    '%s, with no method, is a GET',
+    async (route) => {
+      expect((await explain({ roles: [], route })).route).toBe('GET /orders/:id');
+    },
+  );
 
   test('a disabled user is refused for that reason', async () => {
     const { id, username } = await app.user({ roles: ['reader'] });

@@ -103,6 +103,23 @@ describe('AuthorizationService', () => {
     expect(await passes(user, { owner: 'owner' }, EDIT)).toBe(false);
   });
 
+  test('the log says once that no handler was there for a resource or a requirement', async () => {
+    class Draft {}
+    class Forgotten {}
+    const logged = host.logs.length;
+    for (let call = 0; call < 2; call++) {
+      expect(await passes(user, new Note('other'), EDIT)).toBe(false);
+      expect(await passes(user, new Draft(), EDIT)).toBe(false);
+      expect(await passes(user, null, new Forgotten())).toBe(false);
+    }
+    expect(host.logs.slice(logged)).toEqual([
+      expect.stringContaining(
+        'OperationRequirement for a resource of the class Draft, only for Note',
+      ),
+      expect.stringContaining('List a class with @Handles(Forgotten) among the providers'),
+    ]);
+  });
+
   test("assert throws the guard's own 403", async () => {
     const api = host.api.as(mint());
     expect(outcome(await api.delete('/notes/someone'))).toBe('200');

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { NoteHandler, NotesController } from '../../examples/authorization/notes.controller.js';
-import { MinimumAgeHandler, policyOptions } from '../../examples/authorization/policies.js';
+import { NotesModule } from '../../examples/authorization/notes.module.js';
+import { policyOptions } from '../../examples/authorization/policies.js';
 import { StationsController } from '../../examples/authorization/stations.controller.js';
+import { ReadyController } from '../../examples/hosts/ready.controller.js';
 import { useApp } from '../support/app.js';
 import { ok } from '../support/http.js';
 
@@ -52,10 +53,10 @@ test('the docs explain every problem code', () => {
   expect(codes.filter((code) => !manual.includes(`\`${code}\``))).toEqual([]);
 });
 
-describe('the examples of docs/authorization.md', () => {
+describe('the examples', () => {
   const app = useApp({
-    controllers: [StationsController, NotesController],
-    providers: [MinimumAgeHandler, NoteHandler],
+    imports: [NotesModule],
+    controllers: [StationsController, ReadyController],
     auth: policyOptions,
   });
 
@@ -88,6 +89,15 @@ describe('the examples of docs/authorization.md', () => {
       callers.map((api) => api.status(`/notes/${author.id}`, 'DELETE')),
     );
     expect(statuses).toEqual([200, 200, 403]);
+  });
+
+  test('a permission that only a policy names can be granted', async () => {
+    const { api } = await app.user({ roles: [await app.role({ permissions: ['notes.publish'] })] });
+    expect(ok(await api.get('/auth/me')).permissions).toEqual(['notes.publish']);
+  });
+
+  test("a host's readiness check is open, and passes", async () => {
+    expect(await app.api.status('/ready')).toBe(200);
   });
 
   test('the policy file of docs/admin.md applies', async () => {

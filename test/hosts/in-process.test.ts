@@ -1,6 +1,7 @@
 // One file, because loading Nest is most of what each of these would cost.
 import { Logger } from '@nestjs/common';
 import '../../examples/adoption/test/app.e2e-spec.js';
+import '../../examples/authorization/notes.spec.js';
 import { describeNonHttp } from './non-http.suite.js';
 import { describeStartUp } from './start-up.suite.js';
 import { describeTestAuth } from './test-auth.suite.js';

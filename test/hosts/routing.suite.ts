@@ -97,8 +97,11 @@ export function describeRouting(hosts: Hosts, adapter: string) {
     },
   );
 
-  test('the docs address that is logged at the start loads', async () => {
-    const [, address] = /API docs at (\S+)/.exec(hosts.output)!;
-    expect(await (await fetch(address!)).text()).toContain('swagger-ui');
+  test.each([
+    [/API docs at (\S+)/, 'swagger-ui'],
+    [/Admin console at (\S+)/, '/auth"'],
+  ])('the address that the start logs as %s loads', async (line, content) => {
+    const [, address] = line.exec(hosts.output)!;
+    expect(await (await fetch(address!)).text()).toContain(content);
   });
 }

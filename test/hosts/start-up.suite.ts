@@ -3,7 +3,7 @@ import { NestFactory } from '@nestjs/core';
 import { GradualModule } from '../../examples/hosts/gradual.module.js';
 import { AuthModule, JwtAuthGuard, Roles, RolesService } from '../../src/index.js';
 import { startApp, startHost } from '../support/app.js';
-import { SECRET } from '../support/credentials.js';
+import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase } from '../support/database.js';
 
 function controllerWith(...decorators: MethodDecorator[]) {
@@ -37,6 +37,38 @@ export function describeStartUp() {
     await expect(startApp({ controllers, auth: { globalGuards: false } })).rejects.toThrow(
       'HostController.handle has a rule that no guard would check',
     );
+  });
+
+  test.each([
+    ['database.url is not set', { database: { url: undefined as never } }],
+    ['secret is not set', { database: { url: 'postgres://127.0.0.1/unused' } }],
+    ['trustedIssuers[0].issuer is not set', { trustedIssuers: [{ audience: 'a' } as never] }],
+    ['percent-encoded', { database: { url: 'postgres://me:pass#word@127.0.0.1/unused' } }],
+  ])('options from a .env that is unread or mistyped: %s', async (message, options) => {
+    await expect(startHost({ imports: [AuthModule.forRoot(options)] })).rejects.toThrow(message);
+  });
+
+  test("the first admin's password is needed on an empty database only", async () => {
+    const database = await createDatabase();
+    const start = (bootstrapAdmin?) => {
+      const options = { database: { url: database.url }, secret: SECRET, bootstrapAdmin };
+      return startHost({ imports: [AuthModule.forRoot(options)] });
+    };
+    const logsOf = async (bootstrapAdmin?) => {
+      const host = await start(bootstrapAdmin);
+      await host.close();
+      return host.logs.join();
+    };
+    try {
+      await expect(start({ username: 'root' })).rejects.toThrow(
+        'bootstrapAdmin.password is not set',
+      );
+      expect(await logsOf()).toContain('no admin to log in as');
+      await logsOf({ username: 'root', password: PASSWORD });
+      expect(await logsOf({ username: 'root' })).not.toContain('no admin to log in as');
+    } finally {
+      await database.drop();
+    }
   });
 
   test('AuthModule without forRoot stops the start, and so does a second forRoot', async () => {

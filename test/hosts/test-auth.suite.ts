@@ -2,7 +2,14 @@ import type { INestApplication, ModuleMetadata } from '@nestjs/common';
 import { Controller, Get } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import { GradualModule } from '../../examples/hosts/gradual.module.js';
-import { AuthModule, type AuthModuleOptions, Policy, UsersService } from '../../src/index.js';
+import {
+  AuthModule,
+  type AuthModuleOptions,
+  AuthorizationService,
+  PermissionRequirement,
+  Policy,
+  UsersService,
+} from '../../src/index.js';
 import { TestAuth, type TestCaller } from '../../src/testing/index.js';
 import { Api, ok, outcome } from '../support/http.js';
 import { OrdersController } from '../support/orders.js';
@@ -33,7 +40,7 @@ export function describeTestAuth() {
     apps.push(app);
     await app.listen(0, '127.0.0.1');
     const api = new Api(await app.getUrl());
-    return { app, api, as: (caller: TestCaller) => api.as(auth.token(caller)) };
+    return { app, auth, api, as: (caller: TestCaller) => api.as(auth.token(caller)) };
   }
 
   test('a caller has just the permissions and roles given, with no database or secret', async () => {
@@ -82,6 +89,18 @@ export function describeTestAuth() {
     const second = await start({ imports: [AuthModule.forRoot(UNSET)] });
     const { token } = first.as({ roles: ['admin'] });
     expect(outcome(await second.api.as(token).get('/orders'))).toBe('401 signature_invalid');
+  });
+
+  test("a caller's principal holds the same permissions in code as their token does", async () => {
+    const { app, auth } = await start({ imports: [AuthModule.forRoot(UNSET)] });
+    const publish = new PermissionRequirement('notes.publish');
+    const callers = [{}, { permissions: ['notes.publish'] }, { roles: ['admin'] }];
+    const results = await Promise.all(
+      callers.map((each) =>
+        app.get(AuthorizationService).authorize(auth.principal(each), null, publish),
+      ),
+    );
+    expect(results.map((result) => result.succeeded)).toEqual([false, true, true]);
   });
 
   test('a service that needs the database says so', async () => {

@@ -69,6 +69,7 @@ test('reset-admin works beside a running backend, and ends the old logins', asyn
   const { code, output } = await runCommand(['reset-admin'], {}, { cwd });
   expect(code).toBe(0);
   expect((await send(backend, 'GET /auth/me', { token: admin })).status).toBe(401);
+  expect(output).toContain('Reset the admin admin in the schema authz.');
   await logIn(backend, 'admin', printedPassword(output, 'admin'));
 });
 

@@ -64,7 +64,10 @@ test('a station is deleted only by its creator, of the same issuer, or by an adm
   const sql = "UPDATE authz_sample.stations SET creator_issuer = 'other' WHERE id = $1";
   await database.query(sql, [foreign]);
   expect((await as('editor', `DELETE /stations/${foreign}`)).status).toBe(403);
-  expect((await as('editor', 'DELETE /stations/3')).status).toBe(403);
+  expect((await as('editor', 'DELETE /stations/3')).body).toMatchObject({
+    status: 403,
+    detail: "This needs the station's creator, or an admin.",
+  });
   expect((await as('editor', `DELETE /stations/${own}`)).status).toBe(204);
   expect((await as('admin', `DELETE /stations/${foreign}`)).status).toBe(204);
   expect((await as('admin', `GET /stations/${own}`)).body.code).toBe('not_found');

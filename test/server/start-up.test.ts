@@ -40,9 +40,13 @@ test('with DATABASE_MIGRATE=false the schema comes from the migrate command alon
   const refused = await runCommand(['serve'], { ...base, DATABASE_MIGRATE: 'false' });
   expect(refused.code).toBe(1);
   expect(refused.output).toMatch(/^DATABASE_MIGRATE .*migrate.*\n$/);
-  const { code, output } = await runCommand(['migrate'], { DATABASE_URL: database.url });
-  expect(code).toBe(0);
-  expect(output).toMatch(/^Ran CreateStations/m);
+  const migrate = (SAMPLE?: string) =>
+    runCommand(['migrate'], { DATABASE_URL: database.url, SAMPLE });
+  expect(await migrate()).toEqual({
+    code: 0,
+    output: expect.stringMatching(/^Ran CreateSchema\d+\nThe schema authz is up to date.\n$/),
+  });
+  expect((await migrate('true')).output).toMatch(/^Ran CreateStations/);
 });
 
 test('a key gives the same JWKS on many lines of .env and in a file', async () => {

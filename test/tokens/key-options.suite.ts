@@ -75,6 +75,7 @@ describe('the signing key', () => {
   test.each<[string, TokenOptions, RegExp]>([
     ['an RSA key of 1,024 bits', { signingKey: pemOf(weakRsa.privateKey) }, /too weak/],
     ['a short secret', { algorithm: 'HS512', signingKey: 'k'.repeat(63) }, /too weak/],
+    ['a secret with no algorithm', { signingKey: 'k'.repeat(64) }, /set tokens.algorithm to HS256/],
     ['a cut-off key', { signingKey: pem.slice(0, 900) }, /cut off/],
     ['a cut-off key under HS256', { ...HS256, signingKey: pem.slice(0, 900) }, /cut off/],
     ['a public key', { signingKey: pemOf(rsa.publicKey) }, /needs the private one/],

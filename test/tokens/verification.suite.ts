@@ -101,6 +101,15 @@ describe('an access token', () => {
     expect(answer.text + app.logs.join()).not.toContain((sent ?? token).slice(-40));
   });
 
+  test.each([
+    ['iss', 'https://id.example.com'],
+    ['aud', 'shop'],
+  ])('with a wrong %s, has the log name the right one', async (claim, right) => {
+    const answer = await app.api.as(remade({ [claim]: 'other' })).get('/orders/mine');
+    expect(app.logs.at(-1)).toContain(right);
+    expect(answer.text).not.toContain(right);
+  });
+
   test('may be valid from three seconds ahead, and may name further audiences', async () => {
     expect(await verdict(app, remade({ nbf: now() + 3, aud: ['other', 'shop'] }))).toBe('200');
   });

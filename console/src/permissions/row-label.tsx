@@ -46,7 +46,9 @@ export function EntryLabel({ entry, tabIndex }: { entry: Entry; tabIndex: number
         />
       )}
       {rules && <Flag tone="info" text="+ code" title={`Code also asks for ${rules}.`} />}
-      {isUnheld && <Flag tone="warn" text="No role" title="Only an admin holds this." />}
+      {isUnheld && (
+        <Flag tone="warn" text="No role" title="No role but admin holds this permission." />
+      )}
       {isStale && <Flag tone="bad" text="Stale" title="No route has this permission any more." />}
     </div>
   );

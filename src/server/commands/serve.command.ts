@@ -1,10 +1,8 @@
 import type { NestNodeApplication } from '@nestjs/platform-node';
 import type { AuthModuleOptions } from '../../index.js';
-import { BackendModule } from '../backend.module.js';
 import { errorMessage } from '../command.error.js';
 import { openDatabase, withDatabase } from '../database.js';
 import { generatePassword, printPassword } from '../generated-password.js';
-import { createApplication } from '../http-server/application.js';
 import { checkAddress, drain, listen } from '../http-server/listener.js';
 import { BackendLogger } from '../operation/backend.logger.js';
 import { StopSignal } from '../operation/stop.signal.js';
@@ -23,6 +21,8 @@ export async function serve(environment: Environment): Promise<number> {
   const logger = new BackendLogger(server.log);
   const stop = new StopSignal();
   await checkAddress(server);
+  // Nest takes seconds to load. It does so while PostgreSQL starts, and a bad setting need not wait.
+  const loading = import('../http-server/application.js');
 
   const database = await openDatabase(settings, (failure) => {
     const cause = failure ? errorMessage(failure) : 'The embedded PostgreSQL has died';
@@ -30,14 +30,14 @@ export async function serve(environment: Environment): Promise<number> {
   });
   let app: NestNodeApplication | undefined;
   try {
-    const module = BackendModule.forRoot({
+    const options = {
       auth: await withDatabase(auth, settings, database),
       metricsPublic: server.metricsPublic,
       sample: server.sample
         ? { ...settings, url: database.url, generatePassword, onUserCreated: printPassword }
         : undefined,
-    });
-    app = await createApplication(module, server, logger);
+    };
+    app = await (await loading).createApplication(options, server, logger);
     const url = await listen(app, server);
     process.stdout.write(welcome(url, auth.bootstrapAdmin.username));
 

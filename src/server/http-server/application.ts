@@ -1,7 +1,8 @@
-import type { DynamicModule, LoggerService } from '@nestjs/common';
+import type { LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestNodeApplication } from '@nestjs/platform-node';
 import { setupSwagger } from '../../index.js';
+import { BackendModule, type BackendOptions } from '../backend.module.js';
 import { packageVersion } from '../package-version.js';
 import type { ServerSettings } from '../settings/server.settings.js';
 import { BackendAdapter, MAX_BODY_BYTES } from './backend.adapter.js';
@@ -10,12 +11,12 @@ import { requestId, securityHeaders } from './headers.middleware.js';
 const EXPOSED_HEADERS = ['ETag', 'Token-Expired', 'WWW-Authenticate', 'Retry-After'];
 
 export async function createApplication(
-  module: DynamicModule,
+  options: BackendOptions,
   { trustProxy, corsOrigins }: ServerSettings,
   logger: LoggerService,
 ): Promise<NestNodeApplication> {
   const app = await NestFactory.create<NestNodeApplication>(
-    module,
+    BackendModule.forRoot(options),
     new BackendAdapter({ trustProxy, maxParamLength: 1024 }),
     { logger, abortOnError: false, bodyParser: false },
   );

@@ -1,0 +1,46 @@
+import { randomBytes } from 'node:crypto';
+import { AuditEntity } from '../audit/audit.entity.js';
+import { ADMIN_ROLE } from '../authorization/principal.js';
+import { Counters } from '../common/counters.js';
+import { validate } from '../common/validation.js';
+import { Database } from '../database/database.js';
+import { assertMigrated } from '../database/migrate.js';
+import type { DatabaseOptions } from '../options/auth.options.js';
+import { AuthSettings } from '../options/auth.settings.js';
+import { Authority } from '../permissions/authority.js';
+import { AccessWriter } from '../sync/access.writer.js';
+import { Replica } from '../sync/replica.js';
+import { PasswordHasher } from './password.hasher.js';
+import { hashOf, saveUser } from './user-changes.js';
+import { UserEntity } from './user.entity.js';
+import { findUser } from './user.store.js';
+import { newUser, type User } from './users.schema.js';
+
+/**
+ * The way back in: makes this user exist, enabled, an admin, and with this password. It does not
+ * start the module, so it needs no secret and leaves the schema and the signing keys as they are.
+ */
+export async function resetAdmin(
+  options: DatabaseOptions,
+  admin: { username: string; password: string },
+): Promise<{ user: User; created: boolean }> {
+  const given = validate(newUser, { username: admin.username, password: admin.password });
+  const hash = await hashOf(new PasswordHasher(), given, given.username);
+  // No key is opened, so any secret will do.
+  const settings = new AuthSettings({ database: options, secret: randomBytes(32).toString('hex') });
+  const database = new Database(settings, [UserEntity, AuditEntity]);
+  // The replica is never started: this process takes no lease, and only waits for those who hold one.
+  const writer = new AccessWriter(database, new Replica(database, settings, new Counters()));
+  try {
+    await database.open(assertMigrated);
+    return await writer.write(async (sql) => {
+      const before = await findUser(sql, { username: given.username });
+      const roles = [...(before?.roles ?? []), ADMIN_ROLE];
+      const fields = { username: before?.username ?? given.username, roles, disabled: false };
+      const user = await saveUser(sql, 'system', Authority.UNLIMITED, before, fields, hash);
+      return { user, created: !before };
+    });
+  } finally {
+    await database.close();
+  }
+}
