@@ -10,6 +10,7 @@ import type { DatabaseSettings } from '../options/auth.settings.js';
 import { Connections, sever } from './connections.js';
 import { guardQueries } from './guard-queries.js';
 import { Sql } from './sql.js';
+import { TYPE_PARSERS } from './type-parsers.js';
 
 export const APPLICATION_NAME = 'nestjs-authorize';
 
@@ -47,7 +48,7 @@ export class ConnectionPool {
       migrationsTableName: 'authz_migrations',
       // The pool drops an idle connection that fails; the next call opens another.
       poolErrorHandler: (): void => undefined,
-      extra: { keepAlive: true, Client: this.connections.Client },
+      extra: { keepAlive: true, Client: this.connections.Client, types: TYPE_PARSERS },
     });
   }
 

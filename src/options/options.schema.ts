@@ -37,7 +37,8 @@ const URL_FORM =
 
 /** A Unix socket's URL has a user and no host, which only pg's own parser accepts. */
 function isPostgresUrl(url: string): boolean {
-  return /^postgres(ql)?:\/\//.test(url) && URL.canParse(url.replace('@/', '@host/'));
+  const isEncoded = !/%(?![\da-f]{2})/i.test(url);
+  return /^postgres(ql)?:\/\//.test(url) && isEncoded && URL.canParse(url.replace('@/', '@host/'));
 }
 
 export const databaseSchema = group(

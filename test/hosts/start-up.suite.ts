@@ -1,10 +1,12 @@
 import { All, Controller, Get, Module, Post, UseGuards } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
+import pg from 'pg';
 import { GradualModule } from '../../examples/hosts/gradual.module.js';
 import { AuthModule, JwtAuthGuard, Roles, RolesService } from '../../src/index.js';
 import { startApp, startHost } from '../support/app.js';
 import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase } from '../support/database.js';
+import { ok } from '../support/http.js';
 
 function controllerWith(...decorators: MethodDecorator[]) {
   @Controller()
@@ -44,6 +46,7 @@ export function describeStartUp() {
     ['secret is not set', { database: { url: 'postgres://127.0.0.1/unused' } }],
     ['trustedIssuers[0].issuer is not set', { trustedIssuers: [{ audience: 'a' } as never] }],
     ['percent-encoded', { database: { url: 'postgres://me:pass#word@127.0.0.1/unused' } }],
+    ['percent-encoded', { database: { url: 'postgres://me:100%sure@127.0.0.1/unused' } }],
   ])('options from a .env that is unread or mistyped: %s', async (message, options) => {
     await expect(startHost({ imports: [AuthModule.forRoot(options)] })).rejects.toThrow(message);
   });
@@ -95,6 +98,24 @@ export function describeStartUp() {
       expect(seen.at(-1)).toBe(user.username);
     } finally {
       await host.close();
+    }
+  });
+
+  test("a host's own parsers for pg, which are global, change none of our answers", async () => {
+    const { INT8, JSON: TEXT_JSON, JSONB, TIMESTAMPTZ } = pg.types.builtins;
+    const ids = [INT8, TEXT_JSON, JSONB, TIMESTAMPTZ];
+    const originals = ids.map((id) => pg.types.getTypeParser(id));
+    for (const id of ids) pg.types.setTypeParser(id, id === INT8 ? Number : String);
+    try {
+      const host = await startApp();
+      const read = async (path) => ok(await host.admin.get(path));
+      const first = await read('/admin/audit?limit=1');
+      const second = await read(`/admin/audit?limit=1&cursor=${first.next}`);
+      const [login] = (await read('/auth/sessions').finally(() => host.close())).items;
+      expect([first.items[0].id, second.items[0].id]).toEqual(['2', '1']);
+      expect(new Date(login.createdAt).toISOString()).toBe(login.createdAt);
+    } finally {
+      ids.forEach((id, index) => pg.types.setTypeParser(id, originals[index]));
     }
   });
 
