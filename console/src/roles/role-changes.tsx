@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import type { Role, RoleChange } from '../api/types';
+import { ChangeLine } from '../ui/change-line';
 import { listChange } from '../ui/list-change';
 import { count } from '../ui/text';
 
@@ -44,10 +45,8 @@ function OneRole({ change }: { change: RoleChange }): ReactNode {
       <div className="change-role">
         <strong>{change.role}</strong> {ACTIONS[change.action]}
       </div>
-      {lines.slice(0, shown).map(({ side, text }, index) => (
-        <div key={index} className={`line ${side}`}>
-          {side === 'added' ? <ins>+ {text}</ins> : <del>− {text}</del>}
-        </div>
+      {lines.slice(0, shown).map((line, index) => (
+        <ChangeLine key={index} {...line} />
       ))}
       {lines.length > shown && (
         <button type="button" className="quiet" onClick={() => setShown(Infinity)}>

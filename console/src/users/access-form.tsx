@@ -5,6 +5,7 @@ import { admin, ok } from '../api/client';
 import type { User } from '../api/types';
 import { RolePicker } from '../roles/role-picker';
 import { useCaller } from '../session/caller';
+import { ChangeLine } from '../ui/change-line';
 import { Form } from '../ui/form';
 import type { ListChange } from '../ui/list-change';
 import { ErrorNotice, Notice } from '../ui/notice';
@@ -25,21 +26,14 @@ async function readTagged(id: string): Promise<{ user: User; etag: string | null
   return { user: await ok(result), etag: result.response.headers.get('ETag') };
 }
 
-function TheirChanges({ added, removed }: ListChange): ReactNode {
+function TheirChanges(change: ListChange): ReactNode {
   return (
     <Notice tone="warn" title="Changed since you began">
       <ul className="changes" aria-label="Their changes" tabIndex={0}>
         <li>
-          {removed.map((text) => (
-            <div key={text} className="line removed">
-              <del>− {text}</del>
-            </div>
-          ))}
-          {added.map((text) => (
-            <div key={text} className="line added">
-              <ins>+ {text}</ins>
-            </div>
-          ))}
+          {(['removed', 'added'] as const).flatMap((side) =>
+            change[side].map((text) => <ChangeLine key={text} {...{ side, text }} />),
+          )}
         </li>
       </ul>
     </Notice>
