@@ -68,7 +68,7 @@ export { applySecurity } from './openapi/apply-security.js';
 export { setupSwagger, type SwaggerOptions } from './openapi/setup-swagger.js';
 
 // Operation
-export { migrateDatabase } from './database/migrate.js';
+export { migrateDatabase } from './database/standalone.js';
 export { resetAdmin } from './users/reset-admin.js';
 export { type AuthCounters, type AuthHealth, AuthStatus } from './hosting/auth.status.js';
 

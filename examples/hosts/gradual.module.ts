@@ -21,6 +21,7 @@ export class SettingsModule {}
       useFactory: (settings: Settings) => ({
         database: { url: settings.get('DATABASE_URL') },
         secret: settings.get('AUTH_SECRET'),
+        bootstrapAdmin: { username: 'admin', password: settings.get('ADMIN_PASSWORD') },
         fallbackPolicy: null,
         paths: { auth: 'identity', admin: 'access' },
       }),

@@ -1,5 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { extname } from 'node:path';
+import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { ProblemException } from '../common/problem.exception.js';
 
 export interface Asset {
@@ -19,20 +20,24 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml; charset=utf-8',
 };
 
-/** `dist/console`, as seen from `dist/src/console` or, where this runs uncompiled, `src/console`. */
-const FOLDER = new URL(
-  import.meta.url.endsWith('.ts') ? '../../dist/console/' : '../../console/',
-  import.meta.url,
-);
+/**
+ * `dist/console`, as seen from `dist/src/console` or, where this runs uncompiled, `src/console`. A
+ * bundler would take `new URL(path, import.meta.url)` for an import, and fail on it.
+ */
+function builtFolder(): string {
+  const here = fileURLToPath(import.meta.url);
+  return join(here, '../../..', here.endsWith('.ts') ? 'dist/console' : 'console');
+}
 
 async function read(): Promise<ConsoleFiles> {
+  const folder = builtFolder();
   const assets = new Map<string, Asset>();
-  for (const name of await readdir(new URL('assets', FOLDER))) {
+  for (const name of await readdir(join(folder, 'assets'))) {
     const type = TYPES[extname(name)];
     if (!type) continue;
-    assets.set(name, { type, text: await readFile(new URL(`assets/${name}`, FOLDER), 'utf8') });
+    assets.set(name, { type, text: await readFile(join(folder, 'assets', name), 'utf8') });
   }
-  return { template: await readFile(new URL('index.html', FOLDER), 'utf8'), assets };
+  return { template: await readFile(join(folder, 'index.html'), 'utf8'), assets };
 }
 
 let files: Promise<ConsoleFiles> | undefined;
@@ -42,7 +47,9 @@ export function consoleFiles(): Promise<ConsoleFiles> {
   return (files ??= read().catch((error: NodeJS.ErrnoException) => {
     files = undefined;
     if (error.code !== 'ENOENT') throw error;
-    const detail = 'The console is not in this build. In a checkout, run "npm run build".';
+    const detail =
+      'The console is not in this build. Keep nestjs-authorize out of a bundle; ' +
+      'in a checkout, run "npm run build".';
     throw new ProblemException(404, 'not_found', detail);
   }));
 }

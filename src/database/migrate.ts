@@ -2,15 +2,14 @@ import { MigrationExecutor } from 'typeorm';
 import { ConfigurationError } from '../common/configuration.error.js';
 import { reasonOf } from '../common/problem.exception.js';
 import { quote } from '../common/text.js';
-import type { DatabaseOptions } from '../options/auth.options.js';
-import { type DatabaseSettings, readDatabase } from '../options/auth.settings.js';
-import { ConnectionPool } from './connection-pool.js';
+import type { DatabaseSettings } from '../options/auth.settings.js';
+import type { ConnectionPool } from './connection-pool.js';
 import type { Sql } from './sql.js';
 
 const TIME_LIMIT_MS = 5 * 60_000;
 const MIN_SERVER_VERSION = 15;
 
-async function pendingMigrations(
+export async function pendingMigrations(
   pool: ConnectionPool,
   sql: Sql,
   schema: string,
@@ -41,7 +40,7 @@ async function runPending(pool: ConnectionPool, sql: Sql, schema: string): Promi
   return (await executor.executePendingMigrations()).map((migration) => migration.name);
 }
 
-/** @internal Updates the schema in one transaction. Any number of replicas may call it at once. */
+/** Updates the schema in one transaction. Any number of replicas may call it at once. */
 export async function migrate(pool: ConnectionPool, settings: DatabaseSettings): Promise<string[]> {
   const { schema } = settings;
   try {
@@ -63,43 +62,5 @@ export async function migrate(pool: ConnectionPool, settings: DatabaseSettings):
         `${quote(schema)} or be allowed to create it.`,
       'database.url',
     );
-  }
-}
-
-/** @internal For a tool that may have been pointed at the wrong place, and so must create nothing. */
-export async function assertMigrated(
-  pool: ConnectionPool,
-  { schema }: DatabaseSettings,
-): Promise<void> {
-  const rows = await pool.run(
-    (sql) => sql.rows<{ name: string }>`
-      SELECT schemaname AS name FROM pg_tables WHERE tablename = 'authz_migrations' ORDER BY 1`,
-  );
-  const schemas = rows.map((row) => row.name);
-  if (schemas.length === 0) {
-    throw new ConfigurationError(
-      "names a database that has none of the module's tables. Check it, or start the application once.",
-      'database.url',
-    );
-  }
-  if (!schemas.includes(schema)) {
-    const problem = `is ${quote(schema)}, but the module's tables are in ${quote(...schemas)}.`;
-    throw new ConfigurationError(problem, 'database.schema');
-  }
-  if ((await pool.run((sql) => pendingMigrations(pool, sql, schema))).length > 0) {
-    const problem = 'names a schema of an older version. Run "nestjs-authorize migrate" first.';
-    throw new ConfigurationError(problem, 'database.schema');
-  }
-}
-
-/** Runs the module's pending migrations without starting it, and gives their names. */
-export async function migrateDatabase(options: DatabaseOptions): Promise<string[]> {
-  const settings = { ...readDatabase(options), migrate: true };
-  const pool = new ConnectionPool(settings);
-  await pool.open();
-  try {
-    return await migrate(pool, settings);
-  } finally {
-    await pool.close();
   }
 }

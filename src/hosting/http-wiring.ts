@@ -42,6 +42,7 @@ export class HttpWiring {
     this.mounts.mount();
     this.mounts.keepWellKnownAtRoot();
     this.table.compile();
+    this.table.isServed = true;
     this.refuseClashes();
     // The last global filter is asked first, so a host's catch-all does not take our problems.
     this.config.addGlobalFilter(this.filter);

@@ -1,12 +1,14 @@
 import type { INestApplication } from '@nestjs/common';
+import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig } from '@nestjs/core';
 import type { OpenAPIObject, OperationObject } from '@nestjs/swagger';
+import { JwtAuthGuard } from '../authentication/jwt-auth.guard.js';
 import { describeRule } from '../authorization/forbidden.js';
+import { metadata } from '../common/metadata.js';
 import { problemResponse } from '../http/problem.schema.js';
+import { AuthorizationGuard } from '../routes/authorization.guard.js';
 import { type Endpoint, RouteTable } from '../routes/route.table.js';
-
-/** The name that `DocumentBuilder.addBearerAuth()` and `@ApiBearerAuth()` use too. */
-const SCHEME = 'bearer';
+import { ensureBearerScheme } from './bearer-scheme.js';
 
 const METHODS = /^(get|put|post|delete|options|head|patch|trace|search|query)$/;
 const WHO = '**Who may call:**';
@@ -37,15 +39,21 @@ function whoMayCall({ rules, ownCheck }: Endpoint): string {
     : `a signed-in caller with ${needs.join(' and ')}`;
 }
 
-function secure(operation: OperationObject, endpoint: Endpoint): void {
+/** Whether `@UseGuards` puts a guard of the host's own on it. */
+function hasHostGuard({ controller, functions }: Endpoint): boolean {
+  return [controller, ...functions]
+    .flatMap((at) => metadata<unknown[]>(GUARDS_METADATA, at) ?? [])
+    .some((guard) => guard !== JwtAuthGuard && guard !== AuthorizationGuard);
+}
+
+function secure(operation: OperationObject, endpoint: Endpoint, scheme: string): void {
   const locked = endpoint.policy !== null || endpoint.ownCheck !== undefined;
-  if (!locked && !endpoint.anonymous) {
-    // With no fallback policy, the route may have a guard and a scheme of the host's own.
-    return;
-  }
-  const others = (operation.security ?? []).filter((each) => !(SCHEME in each));
+  // A route that the module leaves open may have a guard and a scheme of the host's own.
+  const isHosts = !endpoint.anonymous || (operation.security && hasHostGuard(endpoint));
+  if (!locked && isHosts) return;
+  const others = (operation.security ?? []).filter((each) => !(scheme in each));
   const base = others.length > 0 ? others : [{}];
-  operation.security = locked ? base.map((each) => ({ ...each, [SCHEME]: [] })) : others;
+  operation.security = locked ? base.map((each) => ({ ...each, [scheme]: [] })) : others;
   const [own = ''] = (operation.description ?? '').split(WHO, 1);
   operation.description = `${own.trim()}\n\n${WHO} ${whoMayCall(endpoint)}.`.trim();
   if (locked) operation.responses[401] ??= problemResponse(401, 'No valid token.');
@@ -61,6 +69,7 @@ function secure(operation: OperationObject, endpoint: Endpoint): void {
 export function applySecurity(app: INestApplication, document: OpenAPIObject): OpenAPIObject {
   const table = app.get(RouteTable, { strict: false });
   table.compile();
+  const scheme = ensureBearerScheme(document);
   const byShape = new Map<string, Endpoint[]>();
   for (const endpoint of table.endpoints) {
     for (const shape of endpoint.paths.map(shapeOf)) {
@@ -85,15 +94,8 @@ export function applySecurity(app: INestApplication, document: OpenAPIObject): O
         `${operation.operationId}_`.startsWith(`${label.replace('.', '_')}_`),
       );
       const endpoint = named ?? candidates.at(-1);
-      if (endpoint) secure(operation, endpoint);
+      if (endpoint) secure(operation, endpoint, scheme);
     }
   }
-  const components = (document.components ??= {});
-  (components.securitySchemes ??= {})[SCHEME] ??= {
-    type: 'http',
-    scheme: 'bearer',
-    bearerFormat: 'JWT',
-    description: 'Paste an access token, with or without the word "Bearer".',
-  };
   return document;
 }

@@ -18,6 +18,8 @@ export interface SwaggerOptions {
   description?: string;
   /** @default '1.0' */
   version?: string;
+  /** Builds a document of your own, in place of the one from the three options above. */
+  document?: () => OpenAPIObject;
   /** Passed on to Swagger UI. `withCredentials: true` lets its calls carry cookies. */
   swaggerOptions?: SwaggerCustomOptions['swaggerOptions'];
 }
@@ -31,6 +33,7 @@ export function setupSwagger(app: INestApplication, options: SwaggerOptions = {}
   const path = (options.path ?? 'docs').replace(/^\/|\/$/g, '');
   // Built on first use, when the prefix and the versioning are certain to be set.
   const build = (): OpenAPIObject => {
+    if (options.document) return applySecurity(app, options.document());
     const head = new DocumentBuilder().setTitle(title).setVersion(version).build();
     const document = applySecurity(app, SwaggerModule.createDocument(app, head));
     const hasLogin = Object.keys(document.paths).some((each) => each.endsWith('/login'));

@@ -14,6 +14,7 @@ interface SwaggerResponse {
 declare const window: {
   ui?: {
     getConfigs(): { withCredentials?: boolean };
+    specSelectors: { securityDefinitions(): { toJS(): Record<string, { scheme?: string }> } };
     authActions: { authorizeWithPersistOption(credentials: object): void };
   };
 };
@@ -31,10 +32,10 @@ export function beforeRequest(request: SwaggerRequest): SwaggerRequest {
 export function afterResponse(response: SwaggerResponse): SwaggerResponse {
   const value = response.body?.access_token;
   if (response.ok && typeof value === 'string' && /\/(login|refresh)$/.test(response.url)) {
-    const schema = { type: 'http', scheme: 'bearer' };
-    window.ui?.authActions.authorizeWithPersistOption({
-      bearer: { name: 'bearer', schema, value },
-    });
+    const schemes = Object.entries(window.ui?.specSelectors.securityDefinitions().toJS() ?? {});
+    const [name, schema] = schemes.find(([, { scheme }]) => /^bearer$/i.test(scheme ?? '')) ?? [];
+    if (name)
+      window.ui?.authActions.authorizeWithPersistOption({ [name]: { name, schema, value } });
   }
   return response;
 }

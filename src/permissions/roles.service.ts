@@ -22,6 +22,11 @@ import {
   type RoleUsage,
 } from './roles.schema.js';
 
+export interface GrantOptions {
+  /** Accepts permissions that no route of this process has. @default false */
+  allowUnknown?: boolean;
+}
+
 function toRole(state: RoleState): Role {
   const ordered = inOrder(state);
   return { ...ordered, etag: etagOf(ordered) };
@@ -79,10 +84,14 @@ export class RolesService {
     });
   }
 
-  async create(caller: Actor, role: RoleFields & { name: string }): Promise<Role> {
+  async create(
+    caller: Actor,
+    role: RoleFields & { name: string },
+    options: GrantOptions = {},
+  ): Promise<Role> {
     const { name, description = '', inherits = [], permissions = [] } = validate(newRole, role);
     const after = { name, description, inherits, permissions };
-    await this.writer.write((sql) => this.apply(sql, caller, fieldEdit(undefined, after)));
+    await this.writer.write((sql) => this.apply(sql, caller, fieldEdit(undefined, after), options));
     return toRole(after);
   }
 
@@ -91,10 +100,10 @@ export class RolesService {
     caller: Actor,
     name: string,
     fields: RoleFields & { name?: string },
-    precondition: Precondition = {},
+    options: Precondition & GrantOptions = {},
   ): Promise<Role> {
     const given = validate(roleUpdate, fields);
-    return this.edit(caller, name, precondition, (before) =>
+    return this.edit(caller, name, options, (before) =>
       fieldEdit(before, {
         name: given.name ?? before.name,
         description: given.description ?? before.description,
@@ -108,10 +117,10 @@ export class RolesService {
     caller: Actor,
     name: string,
     change: GrantChange,
-    precondition: Precondition = {},
+    options: Precondition & GrantOptions = {},
   ): Promise<Role> {
     const given = validate(grantChange, change);
-    return this.edit(caller, name, precondition, (before) => this.editor.grantEdit(before, given));
+    return this.edit(caller, name, options, (before) => this.editor.grantEdit(before, given));
   }
 
   /** Also takes the role from its users, and from the roles that inherit it. */
@@ -122,19 +131,28 @@ export class RolesService {
   private edit(
     caller: Actor,
     name: string,
-    { ifMatch }: Precondition,
+    options: Precondition & GrantOptions,
     plan: (before: RoleState) => RequestedEdit,
   ): Promise<Role> {
     return this.writer.write(async (sql) => {
       const before = await readRole(sql, name);
-      if (!matchesEtag(ifMatch, before)) throw staleRoles([before.name]);
+      if (!matchesEtag(options.ifMatch, before)) throw staleRoles([before.name]);
       const edit = plan(before);
-      await this.apply(sql, caller, edit);
+      await this.apply(sql, caller, edit, options);
       return toRole(edit.after ?? before);
     });
   }
 
-  private async apply(sql: Sql, caller: Actor, edit: RequestedEdit): Promise<void> {
-    await this.editor.write(sql, caller, await this.editor.check(sql, caller, [edit]));
+  private async apply(
+    sql: Sql,
+    caller: Actor,
+    edit: RequestedEdit,
+    { allowUnknown }: GrantOptions,
+  ): Promise<void> {
+    await this.editor.write(
+      sql,
+      caller,
+      await this.editor.check(sql, caller, [edit], allowUnknown),
+    );
   }
 }

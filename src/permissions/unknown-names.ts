@@ -20,6 +20,12 @@ export function unknownPermission(
   held: Iterable<string> = [],
 ): string {
   const asked = quote(permission);
+  if (!table.isServed) {
+    return (
+      `No route has the permission ${asked} here. This process serves no HTTP, so it knows no ` +
+      'global prefix and no version. To grant a name that has one, pass { allowUnknown: true }.'
+    );
+  }
   const endpoint = table.endpoints.find(({ method, paths, qualifier }) =>
     paths.some((path) => `${method} ${path}${qualifier}` === permission),
   );

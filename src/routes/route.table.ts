@@ -35,6 +35,8 @@ export class RouteTable {
   rolesInCode: ReadonlySet<string> = new Set();
   /** The user names that a rule in code asks for. */
   userNamesInCode: ReadonlySet<string> = new Set();
+  /** False in a script, which knows neither the prefix nor the versions that `main.ts` sets. */
+  isServed = false;
   private readonly byHandler = new Map<Class, Map<object, Endpoint>>();
 
   constructor(

@@ -50,6 +50,12 @@ export async function withDatabase(
   };
 }
 
+/** Says when it is the embedded database, which a forgotten `DATABASE_URL` leads to. */
+export function describeSchema({ url, dataDirectory }: Location, schema: string): string {
+  const embedded = ` of the embedded database in ${dataDirectory} (DATABASE_URL is not set)`;
+  return `the schema ${schema}${url ? '' : embedded}`;
+}
+
 function borrowed(url: string): Database {
   return { url, close: () => Promise.resolve() };
 }

@@ -9,6 +9,8 @@ Commands:
   policy diff FILE    Show what applying FILE would change. Exits 1 on a difference, 2 on an error
   policy apply FILE   Apply FILE, in one transaction. A FILE of - is standard input
 
+migrate and reset-admin use DATABASE_URL and DATABASE_SCHEMA, or else the embedded database.
+
 Options of policy:
   --url URL           The backend or host, with its global prefix if it has one
                       (default: from HOST and PORT)

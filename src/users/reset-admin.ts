@@ -2,9 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { AuditEntity } from '../audit/audit.entity.js';
 import { ADMIN_ROLE } from '../authorization/principal.js';
 import { Counters } from '../common/counters.js';
+import { problemOf } from '../common/problem.exception.js';
+import { quote } from '../common/text.js';
 import { validate } from '../common/validation.js';
 import { Database } from '../database/database.js';
-import { assertMigrated } from '../database/migrate.js';
+import type { Sql } from '../database/sql.js';
+import { assertMigrated } from '../database/standalone.js';
 import type { DatabaseOptions } from '../options/auth.options.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { Authority } from '../permissions/authority.js';
@@ -16,15 +19,32 @@ import { UserEntity } from './user.entity.js';
 import { findUser } from './user.store.js';
 import { newUser, type User } from './users.schema.js';
 
+const DEFAULT_NAME = 'admin';
+
+async function assertNoOtherAdmin(sql: Sql): Promise<void> {
+  const admins = await sql.rows<{ username: string }>`
+    SELECT username FROM authz.users JOIN authz.user_roles ON user_id = id
+    WHERE role = ${ADMIN_ROLE} ORDER BY username LIMIT 10`;
+  if (admins.length === 0) return;
+  const names = quote(...admins.map((row) => row.username));
+  const message = `There is no user ${quote(DEFAULT_NAME)}. Name the admin to reset: ${names}.`;
+  throw problemOf(404, 'not_found', [{ field: 'username', message }]);
+}
+
 /**
  * The way back in: makes this user exist, enabled, an admin, and with this password. It does not
  * start the module, so it needs no secret and leaves the schema and the signing keys as they are.
+ *
+ * Without `username` the user is `admin`, who is created only where there is no other admin.
  */
 export async function resetAdmin(
   options: DatabaseOptions,
-  admin: { username: string; password: string },
+  admin: { username?: string; password: string },
 ): Promise<{ user: User; created: boolean }> {
-  const given = validate(newUser, { username: admin.username, password: admin.password });
+  const given = validate(newUser, {
+    username: admin.username ?? DEFAULT_NAME,
+    password: admin.password,
+  });
   const hash = await hashOf(new PasswordHasher(), given, given.username);
   // No key is opened, so any secret will do.
   const settings = new AuthSettings({ database: options, secret: randomBytes(32).toString('hex') });
@@ -35,6 +55,7 @@ export async function resetAdmin(
     await database.open(assertMigrated);
     return await writer.write(async (sql) => {
       const before = await findUser(sql, { username: given.username });
+      if (!before && admin.username === undefined) await assertNoOtherAdmin(sql);
       const roles = [...(before?.roles ?? []), ADMIN_ROLE];
       const fields = { username: before?.username ?? given.username, roles, disabled: false };
       const user = await saveUser(sql, 'system', Authority.UNLIMITED, before, fields, hash);

@@ -1,4 +1,4 @@
-import { resetAdmin } from '../../src/index.js';
+import { migrateDatabase, resetAdmin } from '../../src/index.js';
 import { useApp } from '../support/app.js';
 import { createDatabase } from '../support/database.js';
 import { ok, outcome } from '../support/http.js';
@@ -33,10 +33,20 @@ describe("resetting an admin from outside a host, with none of the host's option
     expect(await (await app.api.login('rescuer', password)).status('/admin/users')).toBe(200);
   });
 
-  test('in the wrong schema, names the right one and creates nothing', async () => {
+  test('with no name given, adds no admin beside one who goes by another name', async () => {
+    const target = { url: app.database.url, schema };
+    const { id } = ok(await app.admin.get('/auth/me'));
+    ok(await app.admin.patch(`/admin/users/${id}`, { username: 'boss' }));
+    await expect(resetAdmin(target, { password })).rejects.toThrow('admin to reset: "boss"');
+    ok(await app.admin.patch(`/admin/users/${id}`, { username: 'admin' }));
+    expect((await resetAdmin(target, { password })).user.id).toBe(id);
+  });
+
+  test('in the wrong schema, names the right one and creates nothing, nor does migrating', async () => {
     await expect(
       resetAdmin({ url: app.database.url }, { username: 'admin', password }),
     ).rejects.toThrow(`database.schema is "authz", but the module's tables are in "identity".`);
+    await expect(migrateDatabase({ url: app.database.url })).rejects.toThrow('are in "identity"');
     expect(await schemasOf(app.database)).toEqual([{ nspname: schema }]);
   });
 

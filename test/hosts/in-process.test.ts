@@ -3,6 +3,7 @@ import { Logger } from '@nestjs/common';
 import '../../examples/adoption/test/app.e2e-spec.js';
 import '../../examples/authorization/notes.spec.js';
 import { describeNonHttp } from './non-http.suite.js';
+import { describeOwnDocument } from './own-document.suite.js';
 import { describeStartUp } from './start-up.suite.js';
 import { describeTestAuth } from './test-auth.suite.js';
 
@@ -11,3 +12,4 @@ beforeAll(() => Logger.overrideLogger(false));
 describe("a host's own tests", describeTestAuth);
 describe('starting', describeStartUp);
 describe('handlers that are not HTTP routes', describeNonHttp);
+describe("a host's own OpenAPI document", describeOwnDocument);

@@ -119,20 +119,36 @@ export function describeStartUp() {
     }
   });
 
-  test('a script with no HTTP server can use the services', async () => {
+  test('a script with no HTTP server can use the services, and grant what it cannot see', async () => {
     const database = await createDatabase();
-    Object.assign(process.env, { DATABASE_URL: database.url, AUTH_SECRET: SECRET });
+    Object.assign(process.env, {
+      DATABASE_URL: database.url,
+      AUTH_SECRET: SECRET,
+      ADMIN_PASSWORD: PASSWORD,
+    });
     @Module({ imports: [GradualModule] })
     class ScriptModule {}
     try {
       const options = { logger: false, abortOnError: false } as const;
       const script = await NestFactory.createApplicationContext(ScriptModule, options);
-      const roles = await script.get(RolesService).list();
+      const roles = script.get(RolesService);
+      const role = { name: 'reader', permissions: ['GET /api/access/roles'] };
+      const refusal = await roles.create('system', role).catch((error: Error) => error.message);
+      await roles.create('system', role, { allowUnknown: true });
+      await roles.changePermissions(
+        'system',
+        'reader',
+        { grant: ['GET /v1'] },
+        { allowUnknown: true },
+      );
+      const { permissions } = await roles.get('reader');
       await script.close();
-      expect(roles.items.map(({ name }) => name)).toEqual(['admin']);
+      expect(refusal).toMatch(/knows no global prefix.*allowUnknown: true \}\.$/);
+      expect(permissions).toEqual(['GET /api/access/roles', 'GET /v1']);
     } finally {
       delete process.env.DATABASE_URL;
       delete process.env.AUTH_SECRET;
+      delete process.env.ADMIN_PASSWORD;
       await database.drop();
     }
   });

@@ -1,9 +1,12 @@
 import type { Browser, Page } from 'playwright-core';
+import { serveDocs } from '../../examples/hosts/own-swagger.js';
+import { startApp } from '../support/app.js';
 import { type Backend, startBackend } from '../support/backend.js';
 import { describeInBrowser, sharedBrowser } from '../support/browser.js';
 import { PASSWORD, SECRET } from '../support/credentials.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 import { Api, ok } from '../support/http.js';
+import { OrdersController } from '../support/orders.js';
 
 /** Each click waits for what moves to come to rest, and every frame is drawn in software. */
 const NO_MOTION = `
@@ -106,6 +109,24 @@ describeInBrowser('the Swagger page', () => {
     expect(await execute('get', '/stations')).toBe(200);
     await page.reload();
     expect(await execute('get', '/auth/me')).toBe(200);
+  });
+
+  test("a host's own document and scheme get one box, which logging in fills", async () => {
+    const host = await startApp({
+      controllers: [OrdersController],
+      prefix: 'api',
+      configure: serveDocs,
+    });
+    try {
+      const { components, info } = ok(await host.api.get('/docs-json'));
+      expect([info.title, Object.keys(components.securitySchemes)]).toEqual(['Shop', ['token']]);
+      await page.goto(`${host.api.url}/docs`);
+      const login = { username: 'admin', password: PASSWORD };
+      expect(await execute('post', '/api/auth/login', login)).toBe(200);
+      expect(await execute('get', '/api/orders')).toBe(200);
+    } finally {
+      await host.close();
+    }
   });
 
   test("the console's cookie does not sign in the page's calls", async () => {

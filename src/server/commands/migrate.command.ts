@@ -1,6 +1,6 @@
 import { migrateDatabase } from '../../index.js';
 import { hasSample, migrateSample } from '../../sample/sample.database.js';
-import { openOrShareDatabase } from '../database.js';
+import { describeSchema, openOrShareDatabase } from '../database.js';
 import { readDatabaseSettings } from '../settings/database.settings.js';
 import type { Environment } from '../settings/environment.js';
 
@@ -10,11 +10,11 @@ export async function migrate(environment: Environment): Promise<number> {
   const database = await openOrShareDatabase(settings);
   try {
     const target = { url: database.url, schema: settings.schema };
-    const names = await migrateDatabase(target);
+    const names = await migrateDatabase({ ...target, schema: environment.text('DATABASE_SCHEMA') });
     // This may be a host's database, in which the sample has no business.
     if (sample ?? (await hasSample(target))) names.push(...(await migrateSample(target)));
     for (const name of names) process.stdout.write(`Ran ${name}\n`);
-    process.stdout.write(`The schema ${settings.schema} is up to date.\n`);
+    process.stdout.write(`Up to date: ${describeSchema(settings, settings.schema)}.\n`);
     return 0;
   } finally {
     await database.close();

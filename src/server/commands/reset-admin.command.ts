@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { CommandError } from '../command.error.js';
-import { openOrShareDatabase } from '../database.js';
+import { describeSchema, openOrShareDatabase } from '../database.js';
 import { generatePassword, printPassword } from '../generated-password.js';
 import { readDatabaseSettings } from '../settings/database.settings.js';
 import type { Environment } from '../settings/environment.js';
 
 export async function resetAdmin(environment: Environment): Promise<number> {
   const { url, dataDirectory, schema } = readDatabaseSettings(environment);
-  const username = environment.text('ADMIN_USERNAME') ?? 'admin';
+  const username = environment.text('ADMIN_USERNAME');
   const chosen = environment.exact('ADMIN_PASSWORD');
   // In the wrong folder, this would create a second database.
   if (!url && !existsSync(join(dataDirectory, 'postgres'))) {
@@ -23,11 +23,9 @@ export async function resetAdmin(environment: Environment): Promise<number> {
     const password = chosen ?? generatePassword();
     const target = { url: database.url, schema };
     const { user, created } = await module.resetAdmin(target, { username, password });
+    const where = describeSchema({ url, dataDirectory }, schema);
     process.stdout.write(
-      created
-        ? `Created the admin ${user.username}: the schema ${schema} had no such user. ` +
-            'To reset another, set ADMIN_USERNAME.\n'
-        : `Reset the admin ${user.username} in the schema ${schema}.\n`,
+      `${created ? 'Created' : 'Reset'} the user ${user.username}, an admin, in ${where}.\n`,
     );
     if (chosen) process.stdout.write('Its password is now that of ADMIN_PASSWORD.\n');
     else printPassword(user.username, password);
@@ -36,7 +34,7 @@ export async function resetAdmin(environment: Environment): Promise<number> {
     if (!(error instanceof module.ProblemException)) throw error;
     const [fault] = error.errors;
     if (!fault) throw new CommandError(error.reason);
-    throw new CommandError(`ADMIN_${fault.field.toUpperCase()} was refused. ${fault.message}`);
+    throw new CommandError(`ADMIN_${fault.field.toUpperCase()}: ${fault.message}`);
   } finally {
     await database.close();
   }
