@@ -69,7 +69,7 @@ test('reset-admin works beside a running backend, and ends the old logins', asyn
   const { code, output } = await runCommand(['reset-admin'], {}, { cwd });
   expect(code).toBe(0);
   expect((await send(backend, 'GET /auth/me', { token: admin })).status).toBe(401);
-  expect(output).toMatch(/^Reset the user admin, .* of the embedded database in /);
+  expect(output).toMatch(/^Reset the admin "admin" .* of the embedded database in /);
   await logIn(backend, 'admin', printedPassword(output, 'admin'));
 });
 

@@ -25,7 +25,7 @@ export async function resetAdmin(environment: Environment): Promise<number> {
     const { user, created } = await module.resetAdmin(target, { username, password });
     const where = describeSchema({ url, dataDirectory }, schema);
     process.stdout.write(
-      `${created ? 'Created' : 'Reset'} the user ${user.username}, an admin, in ${where}.\n`,
+      `${created ? 'Created' : 'Reset'} the admin "${user.username}" in ${where}.\n`,
     );
     if (chosen) process.stdout.write('Its password is now that of ADMIN_PASSWORD.\n');
     else printPassword(user.username, password);
