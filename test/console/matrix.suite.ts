@@ -82,8 +82,10 @@ describeInBrowser('the permission matrix', () => {
       for (const name of names) await ui.page.keyboard.press(name);
     };
     await ui.page.getByRole('button', { name: 'Collapse all' }).focus();
+    await ui.cell('team 0', 'GET /orders').waitFor();
     await keys('Tab', 'Control+End');
-    expect(await ui.cell('team 0', 'GET /orders').count()).toBe(0);
+    // It goes with the scroll event, a frame after the key.
+    await ui.cell('team 0', 'GET /orders').waitFor({ state: 'detached' });
     await keys('Control+Home', 'ArrowDown', 'ArrowRight', 'Space');
     await keys('End', 'ArrowLeft', 'ArrowDown', 'Space');
     expect(await ui.page.getByRole('gridcell').count()).toBeLessThan(600);

@@ -62,7 +62,7 @@ export function QuestionForm({ initial, onAsk }: Props): ReactNode {
       )}
       <TextField
         label="Route"
-        hint="A method with a path or URL, or the name of a permission."
+        hint="A method with a path or URL, or the name of a permission. A path alone is a GET."
         placeholder="GET /stations/42"
         list={listId}
         value={question.route}
