@@ -2,7 +2,8 @@ import { problemOf } from '../common/problem.exception.js';
 import { didYouMean, quote } from '../common/text.js';
 import type { Endpoint } from '../routes/route.table.js';
 
-const ROUTE_OR_URL = /^\s*(?:(\S+)\s+)?(?:https?:\/\/[^/]+)?(\/[^?\s]*)/;
+/** The method may be left out only before what is plainly a path or a URL. */
+const ROUTE_OR_URL = /^\s*(?:(\S+)\s+|(?=\/|https?:))(?:https?:\/\/[^/]+)?([^?\s]*)/;
 
 export interface FoundRoute {
   endpoint: Endpoint;
@@ -36,11 +37,11 @@ export function findEndpoint(endpoints: readonly Endpoint[], asked: string): Fou
     routes.find(({ endpoint }) => endpoint.permission === asked);
   if (exact) return exact;
 
-  const [, method = 'GET', path = ''] = ROUTE_OR_URL.exec(asked) ?? [];
+  const [, method = 'GET', path] = ROUTE_OR_URL.exec(asked) ?? [];
   const [nearest] = routes
     .filter(({ endpoint }) => [method.toUpperCase(), 'ALL'].includes(endpoint.method))
-    .map((route) => ({ ...route, score: fit(route.path, path) }))
-    .filter(({ score }) => path !== '' && score >= 0)
+    .map((route) => ({ ...route, score: path === undefined ? -1 : fit(route.path, path) }))
+    .filter(({ score }) => score >= 0)
     .sort((a, b) => b.score - a.score);
   if (nearest) return nearest;
   // A pasted URL's query may hold a token.

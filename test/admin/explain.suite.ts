@@ -127,6 +127,7 @@ describe('Explain', () => {
     expect(await found('get http://localhost:3000/orders/7/items?x=1')).toBe(
       'GET /orders/:id/items',
     );
+    expect(await found('GET orders/7')).toBe('GET /orders/:id');
     expect(await found('GET /orders/export/')).toBe('GET /orders/export');
     const unknown = await app.admin.post('/admin/explain', { roles: [], route: 'POST /order' });
     expect(outcome(unknown)).toBe('422 unknown_route');
