@@ -1,6 +1,7 @@
 import { problemOf } from '../common/problem.exception.js';
 import { didYouMean, quote } from '../common/text.js';
 import type { Endpoint } from '../routes/route.table.js';
+import { routeName } from '../routes/served-handler.js';
 
 /** The method may be left out only before what is plainly a path or a URL. */
 const ROUTE_OR_URL = /^\s*(?:(\S+)\s+|(?=\/|https?:))(?:https?:\/\/[^/]+)?([^?\s]*)/;
@@ -29,7 +30,7 @@ function fit(pattern: string, path: string): number {
 export function findEndpoint(endpoints: readonly Endpoint[], asked: string): FoundRoute {
   const routes = endpoints.flatMap((endpoint) =>
     endpoint.paths.map((path) => {
-      return { endpoint, path, route: `${endpoint.method} ${path}${endpoint.qualifier}` };
+      return { endpoint, path, route: routeName(endpoint, path) };
     }),
   );
   const exact =

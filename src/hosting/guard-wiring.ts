@@ -1,12 +1,10 @@
 import { type CanActivate, Injectable, type Provider, type Type } from '@nestjs/common';
-import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { APP_GUARD, ApplicationConfig } from '@nestjs/core';
 import { JwtAuthGuard } from '../authentication/jwt-auth.guard.js';
-import { metadata } from '../common/metadata.js';
 import { AuthSettings } from '../options/auth.settings.js';
 import { AuthorizationGuard } from '../routes/authorization.guard.js';
 import type { GuardCoverage } from '../routes/guard-coverage.js';
-import type { ServedHandler } from '../routes/route.scanner.js';
+import { declaredGuards, type ServedHandler } from '../routes/served-handler.js';
 import { Mounts } from './mounts.js';
 
 /** With `globalGuards: false`, the guard still protects the module's own routes, and no others. */
@@ -32,12 +30,9 @@ export class WiredCoverage implements GuardCoverage {
     private readonly mounts: Mounts,
   ) {}
 
-  of({ controller, functions }: ServedHandler): { authenticates: boolean; authorizes: boolean } {
-    if (this.mounts.owns(controller)) return { authenticates: true, authorizes: true };
-    const guards = [
-      ...this.config.getGlobalGuards(),
-      ...[controller, ...functions].flatMap((at) => metadata<object[]>(GUARDS_METADATA, at) ?? []),
-    ];
+  of(handler: ServedHandler): { authenticates: boolean; authorizes: boolean } {
+    if (this.mounts.owns(handler.controller)) return { authenticates: true, authorizes: true };
+    const guards = [...this.config.getGlobalGuards(), ...declaredGuards(handler)];
     const has = (type: Type): boolean =>
       guards.some(
         (guard) =>

@@ -1,13 +1,12 @@
 import type { INestApplication } from '@nestjs/common';
-import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig } from '@nestjs/core';
 import type { OpenAPIObject, OperationObject } from '@nestjs/swagger';
 import { JwtAuthGuard } from '../authentication/jwt-auth.guard.js';
 import { describeRule } from '../authorization/forbidden.js';
-import { metadata } from '../common/metadata.js';
 import { problemResponse } from '../http/problem.schema.js';
 import { AuthorizationGuard } from '../routes/authorization.guard.js';
 import { type Endpoint, RouteTable } from '../routes/route.table.js';
+import { declaredGuards } from '../routes/served-handler.js';
 import { ensureBearerScheme } from './bearer-scheme.js';
 
 const METHODS = /^(get|put|post|delete|options|head|patch|trace|search|query)$/;
@@ -40,10 +39,10 @@ function whoMayCall({ rules, ownCheck }: Endpoint): string {
 }
 
 /** Whether `@UseGuards` puts a guard of the host's own on it. */
-function hasHostGuard({ controller, functions }: Endpoint): boolean {
-  return [controller, ...functions]
-    .flatMap((at) => metadata<unknown[]>(GUARDS_METADATA, at) ?? [])
-    .some((guard) => guard !== JwtAuthGuard && guard !== AuthorizationGuard);
+function hasHostGuard(endpoint: Endpoint): boolean {
+  return declaredGuards(endpoint).some(
+    (guard) => guard !== JwtAuthGuard && guard !== AuthorizationGuard,
+  );
 }
 
 function secure(operation: OperationObject, endpoint: Endpoint, scheme: string): void {

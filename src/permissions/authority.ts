@@ -49,10 +49,19 @@ export class Authority {
     private readonly userNamesInCode: ReadonlySet<string> = new Set(),
   ) {}
 
-  /** Reads what the caller holds inside the change's transaction, where nobody else can alter it. */
-  static async of(sql: Sql, actor: Actor, table: RouteTable): Promise<Authority> {
+  /**
+   * Reads what the caller holds inside the change's transaction, where nobody else can alter it.
+   *
+   * @param known The inheritance, where this transaction has read it already.
+   */
+  static async of(
+    sql: Sql,
+    actor: Actor,
+    table: RouteTable,
+    known?: Inheritance,
+  ): Promise<Authority> {
     if (actor === 'system') return Authority.UNLIMITED;
-    const graph = await readInheritance(sql);
+    const graph = known ?? (await readInheritance(sql));
     const caller = await current(sql, actor, graph);
     if (caller.isAdmin) return Authority.UNLIMITED;
     const stored = caller.roles.filter((role) => graph.has(role));

@@ -48,7 +48,7 @@ export class RoleEditor {
     const edits = requested.map((edit) => ({ ...edit, after: edit.after && inOrder(edit.after) }));
     const changed = edits.filter((e) => JSON.stringify(e.before) !== JSON.stringify(e.after));
     const graph = await readInheritance(sql);
-    const authority = await Authority.of(sql, actor, this.table);
+    const authority = await Authority.of(sql, actor, this.table, graph);
     new RoleChecker(edits, graph, authority, this.table, allowUnknown).check(new Set(changed));
     const deleted = changed.flatMap(({ before, after }) => (before && !after ? before.name : []));
     if (deleted.length > 0) await authority.assertMayTakeAway(sql, deleted);

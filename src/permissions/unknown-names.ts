@@ -1,5 +1,6 @@
 import { didYouMean, quote } from '../common/text.js';
 import type { RouteTable } from '../routes/route.table.js';
+import { routeName } from '../routes/served-handler.js';
 
 export function unknownRole(role: string, known: Iterable<string>): string {
   return `There is no role ${quote(role)}.${didYouMean(role, known)}`;
@@ -26,8 +27,8 @@ export function unknownPermission(
       'global prefix and no version. To grant a name that has one, pass { allowUnknown: true }.'
     );
   }
-  const endpoint = table.endpoints.find(({ method, paths, qualifier }) =>
-    paths.some((path) => `${method} ${path}${qualifier}` === permission),
+  const endpoint = table.endpoints.find((each) =>
+    each.paths.some((path) => routeName(each, path) === permission),
   );
   // The nearest name would be another route's, and granting that would open the wrong one.
   if (endpoint?.permission === null) {

@@ -1,4 +1,4 @@
-import type { ServedHandler } from './route.scanner.js';
+import type { ServedHandler } from './served-handler.js';
 
 /** Which of the two guards run for a handler. It varies only with `globalGuards: false`. */
 export abstract class GuardCoverage {

@@ -10,20 +10,9 @@ import { ApplicationConfig, MetadataScanner, ModulesContainer } from '@nestjs/co
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 import type { Class } from '../authorization/authorization.handler.js';
 import { metadata } from '../common/metadata.js';
+import type { ServedHandler } from './served-handler.js';
 
 type Version = Parameters<RoutePathFactory['create']>[0]['methodVersion'];
-
-/** A controller's method that the router serves. */
-export interface ServedHandler {
-  readonly controller: Class;
-  readonly methodName: string;
-  /** The function, as the prototype and as the instance have it. */
-  readonly functions: readonly object[];
-  readonly method: string;
-  readonly paths: string[];
-  /** What tells it from another handler on the same path: ` (version 2)`, ` (host a.example)`. */
-  readonly qualifier: string;
-}
 
 function slashed(paths: string | string[] | undefined): string[] {
   return [paths ?? []].flat().map((path) => (/^\{?\//.test(path) ? path : `/${path}`));

@@ -11,7 +11,8 @@ import { quote } from '../common/text.js';
 import { type Access, compileAccess, permissionsIn } from './access.compiler.js';
 import { GuardCoverage } from './guard-coverage.js';
 import { markedPlaces } from './markers.js';
-import { RouteScanner, type ServedHandler } from './route.scanner.js';
+import { RouteScanner } from './route.scanner.js';
+import { routeName, type ServedHandler } from './served-handler.js';
 
 export interface Endpoint extends ServedHandler, Access {
   /** `Controller.method`. */
@@ -73,11 +74,10 @@ export class RouteTable {
     return this.byHandler.get(context.getClass())?.get(context.getHandler()) ?? this.find(context);
   }
 
-  /** Where a method of this class, or of a subclass of it, is served. */
+  /** Where a method of one of the module's controllers is served, each through a subclass. */
   pathOf<T>(base: Class<T>, method: keyof T & string): string | undefined {
     return this.endpoints.find(
-      ({ controller, methodName }) =>
-        methodName === method && (controller === base || controller.prototype instanceof base),
+      ({ controller, methodName }) => methodName === method && controller.prototype instanceof base,
     )?.paths[0];
   }
 
@@ -94,13 +94,13 @@ export class RouteTable {
   }
 
   private compileHandler(handler: ServedHandler): Endpoint {
-    const { controller, methodName, method, paths, qualifier } = handler;
+    const { controller, methodName, paths } = handler;
     const label = `${controller.name}.${methodName}`;
     const { authenticates, authorizes } = this.coverage.of(handler);
     const fallback = authorizes ? this.policies.fallbackPolicy : authenticates ? ANY_USER : null;
     const places = markedPlaces(controller, methodName);
-    const routeName = `${method} ${paths[0] ?? ''}${qualifier}`;
-    const access = compileAccess(places, label, routeName, this.policies, fallback);
+    const name = routeName(handler, paths[0] ?? '');
+    const access = compileAccess(places, label, name, this.policies, fallback);
     const closed = access.rules.length > 0;
     if (closed && (!authenticates || (!authorizes && access.rules.length > 1))) {
       throw new ConfigurationError(

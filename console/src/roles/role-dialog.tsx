@@ -7,7 +7,7 @@ import type { Role } from '../api/types';
 import { useCaller } from '../session/caller';
 import { ActionDialog } from '../ui/dialog';
 import { TextField } from '../ui/form';
-import { listChange } from '../ui/list-change';
+import { listChange, withChange } from '../ui/list-change';
 import { Notice } from '../ui/notice';
 import { lineageBelow } from './inheritance';
 import { changeOf, RoleChanges } from './role-changes';
@@ -34,8 +34,7 @@ export function RoleDialog({ role, roles, onClose }: Props): ReactNode {
   const merge = async (base: Role): Promise<void> => {
     const latest = (await cache.fetchQuery(rolesQuery)).find((each) => each.name === base.name);
     if (!latest) return;
-    const { added, removed } = listChange(base.inherits, latest.inherits);
-    setInherits([...new Set([...inherits, ...added])].filter((each) => !removed.includes(each)));
+    setInherits(withChange(inherits, listChange(base.inherits, latest.inherits)));
     if (description === base.description) setDescription(latest.description);
     setTheirs(latest);
   };

@@ -11,6 +11,11 @@ export function listChange(before: readonly string[], after: readonly string[]):
   };
 }
 
+/** Makes the same change to another list. */
+export function withChange(list: readonly string[], { added, removed }: ListChange): string[] {
+  return [...new Set([...list, ...added])].filter((each) => !removed.includes(each));
+}
+
 export function differ(before: readonly string[], after: readonly string[]): boolean {
   const { added, removed } = listChange(before, after);
   return added.length + removed.length > 0;

@@ -1,5 +1,5 @@
 import type { User } from '../api/types';
-import { differ, type ListChange, listChange } from '../ui/list-change';
+import { differ, type ListChange, listChange, withChange } from '../ui/list-change';
 import { type ClaimRow, rowsOfClaims } from './claims';
 
 /** A user's roles and claims as they are edited, and the reading that the edit started from. */
@@ -36,14 +36,13 @@ export function accessChange(before: User, after: User): ListChange | undefined 
 
 /** The caller's own edits, made again on a newer reading. */
 export function rebase({ base, roles, claims }: AccessDraft, latest: User): AccessDraft {
-  const { added, removed } = listChange(base.roles, roles);
   const original = rowsOfClaims(base.claims);
   const named = (rows: ClaimRow[], name: string): string =>
     JSON.stringify(rows.filter((row) => row.name === name));
   const isEdited = ({ name }: ClaimRow): boolean => named(claims, name) !== named(original, name);
   return {
     base: latest,
-    roles: [...new Set([...latest.roles, ...added])].filter((role) => !removed.includes(role)),
+    roles: withChange(latest.roles, listChange(base.roles, roles)),
     claims: [
       ...rowsOfClaims(latest.claims).filter((row) => !isEdited(row)),
       ...claims.filter(isEdited),
