@@ -5,6 +5,7 @@
 // dist/cjs is for a loader that cannot `require` an ES module, as Jest cannot.
 import * as fs from 'node:fs';
 import { basename, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { root } from './run.js';
 
@@ -17,6 +18,9 @@ const ESM_ONLY = ['jose', '@nestjs/jwt', '@nestjs/passport'];
 
 /** Both bundles have the parts of it that are used, which spares a start 90 files, most of them locales. */
 const SHAKEN = ['zod'];
+
+/** Exports one function, and builds large tables as it loads. The bundles have it, and load it at the first call. */
+const DEFERRED = 'unhomoglyph';
 
 const packageOf = (name) => /^(@[^/]+\/)?[^/]+/.exec(name)?.[0];
 
@@ -34,6 +38,16 @@ function originalUrl(ownPath) {
   };
 }
 
+const deferred = {
+  name: 'deferred',
+  resolveId: (name) => (name === DEFERRED ? `\0${DEFERRED}` : undefined),
+  load(id) {
+    if (id !== `\0${DEFERRED}`) return undefined;
+    const file = JSON.stringify(fileURLToPath(import.meta.resolve(DEFERRED)));
+    return `export default (...args) => require(${file})(...args);`;
+  },
+};
+
 /** V8 keeps a file's text in memory, at two bytes a character if a single one is not Latin-1. */
 const asciiOnly = {
   name: 'ascii-only',
@@ -45,12 +59,12 @@ const asciiOnly = {
 };
 
 async function bundle(format, inlined, ownPath) {
-  const external = INSTALLED.filter((name) => !inlined.includes(name));
+  const external = INSTALLED.filter((name) => name !== DEFERRED && !inlined.includes(name));
   const result = await build({
     input: { index: join(dist, 'src/index.js'), testing: join(dist, 'src/testing/index.js') },
     platform: 'node',
     external: (name) => external.includes(packageOf(name)),
-    plugins: [originalUrl(ownPath), asciiOnly],
+    plugins: [originalUrl(ownPath), deferred, asciiOnly],
     output: {
       dir: join(dist, format),
       format,

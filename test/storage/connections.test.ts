@@ -127,7 +127,10 @@ test('an index is built outside a transaction, under a limit that does not outla
   const slow = pool.outsideTransaction((sql) => sql.rows`SELECT pg_sleep(50)`, 1000);
   expect(sqlStateOf(await slow.catch((thrown: unknown) => thrown))).toBe('57014');
   const left = "SELECT name FROM pg_settings WHERE source = 'session'";
-  expect(await pool.dataSource.query(left)).toEqual([]);
+  const connection = await pool.lend();
+  const answers = await connection.send([{ text: left }], performance.now() + 5000);
+  connection.release();
+  expect(answers).toMatchObject([{ value: { rows: [] } }]);
 });
 
 test('a connection that the server ends is not handed to the next in line', async () => {

@@ -29,7 +29,8 @@ export class PasswordChecker {
     const line = publicLine(client.key);
     const key = typedKey(username);
     const named = await this.database.run(
-      (sql) => sql.entities.findBy(UserEntity, [{ typedKey: key }, { emailKey: key }]),
+      async (sql) =>
+        (await sql.entities()).findBy(UserEntity, [{ typedKey: key }, { emailKey: key }]),
       { line },
     );
     const own = named.filter(({ issuer }) => issuer === null);
@@ -49,7 +50,7 @@ export class PasswordChecker {
   private async rehash({ id, passwordHash }: UserRow, password: string, line: Line): Promise<void> {
     const stronger = { passwordHash: await this.hasher.hash(password, line) };
     await this.database.run(
-      (sql) => sql.entities.update(UserEntity, { id, passwordHash }, stronger),
+      async (sql) => (await sql.entities()).update(UserEntity, { id, passwordHash }, stronger),
       { line },
     );
   }

@@ -56,9 +56,12 @@ export class SelfService {
     client: Client,
   ): Promise<void> {
     const id = localId(caller);
-    const owner = await this.database.run((sql) => sql.entities.findOneBy(UserEntity, { id }), {
-      line: userLine(id),
-    });
+    const owner = await this.database.run(
+      async (sql) => (await sql.entities()).findOneBy(UserEntity, { id }),
+      {
+        line: userLine(id),
+      },
+    );
     await this.hasher.assertStrong('newPassword', next, owner ?? {}, userLine(id));
     const user = await this.passwords.check(caller.name, current, identifyClient(client));
     if (user?.id !== id) throw wrongPassword();
@@ -70,12 +73,9 @@ export class SelfService {
     await this.writer.write(
       caller,
       async (sql) => {
+        const entities = await sql.entities();
         startWriting(sql);
-        const { affected } = await sql.entities.update(
-          UserEntity,
-          { id, passwordVersion },
-          changed,
-        );
+        const { affected } = await entities.update(UserEntity, { id, passwordVersion }, changed);
         if (affected !== 1) throw wrongPassword();
         await endLogins(sql, id, this.keepsLogin ? caller.sessionId : undefined);
         await audit(sql, caller, { action: 'user.password', target: user.username, targetId: id });

@@ -76,9 +76,12 @@ export class SessionsService {
    */
   async start(userId: string, options: Client & IssueOptions = {}): Promise<Tokens> {
     const [id, client] = [validate(idParam, userId, 'id'), identifyClient(options)];
-    const user = await this.database.run((sql) => sql.entities.findOneBy(UserEntity, { id }), {
-      line: publicLine(client.key),
-    });
+    const user = await this.database.run(
+      async (sql) => (await sql.entities()).findOneBy(UserEntity, { id }),
+      {
+        line: publicLine(client.key),
+      },
+    );
     if (!user) throw notFound('such user');
     const tokens = user.issuer === null && (await this.starter.start(user, client, options));
     this.counters.logins[tokens ? 'succeeded' : 'failed']++;

@@ -5,8 +5,8 @@ import type { Sql } from '../../storage/database/sql.js';
 import type { Changes, ReplicaView } from '../../storage/sync/change-log.js';
 import { Replica } from '../../storage/sync/replica.js';
 import { unseal } from './key-seal.js';
+import { readKeys, type SigningKeyRow } from './key.store.js';
 import { OwnKeys, type SigningKey, verifyingHalf } from './own-keys.js';
-import { SigningKeyEntity, type SigningKeyRow } from './signing-key.entity.js';
 
 type Scheduled = Pick<SigningKeyRow, 'kid' | 'algorithm' | 'configured' | 'activatesAt'>;
 
@@ -58,7 +58,7 @@ export class KeyRing implements ReplicaView {
     if (!changes.key) return undefined;
     const { secret, previousSecret } = this.settings.options;
     const keys = new Map<string, HeldKey>();
-    for (const row of await sql.entities.find(SigningKeyEntity, { order: { createdAt: 'ASC' } })) {
+    for (const row of (await readKeys(sql)).reverse()) {
       // While the secret is being changed, a replica on the old one keeps what it has opened.
       const stored =
         (await unseal(row.sealed, secret)) ??

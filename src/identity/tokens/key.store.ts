@@ -1,18 +1,34 @@
 import { ConfigurationError } from '../../common/configuration.error.js';
 import { quote } from '../../common/text.js';
-import type { AuthModuleOptions } from '../../options/auth.options.js';
+import type { Algorithm, AuthModuleOptions } from '../../options/auth.options.js';
 import type { Sql } from '../../storage/database/sql.js';
 import { seal, unseal } from './key-seal.js';
 import type { KeyInfo } from './keys.schema.js';
 import { type SigningKey, verifyingHalf } from './own-keys.js';
-import { SigningKeyEntity, type SigningKeyRow } from './signing-key.entity.js';
+
+export interface SigningKeyRow {
+  kid: string;
+  algorithm: Algorithm;
+  /** Given in the options. Only the half that verifies is stored, so other replicas can check. */
+  configured: boolean;
+  /** The key as a JWK, encrypted under the module's secret. */
+  sealed: string;
+  createdAt: Date;
+  activatesAt: Date;
+  /** When the last token that it can have signed expires. Replicas push it on while they sign. */
+  keepUntil: Date;
+}
 
 interface Placement extends Pick<SigningKeyRow, 'configured' | 'activatesAt'> {
   keepSeconds: number;
 }
 
+/** Newest first. */
 export function readKeys(sql: Sql): Promise<SigningKeyRow[]> {
-  return sql.entities.find(SigningKeyEntity, { order: { createdAt: 'DESC' } });
+  return sql.rows<SigningKeyRow>`
+    SELECT kid, algorithm, configured, sealed, created_at AS "createdAt",
+      activates_at AS "activatesAt", keep_until AS "keepUntil"
+    FROM authz.signing_keys ORDER BY created_at DESC`;
 }
 
 export async function insertKey(
@@ -57,7 +73,7 @@ export async function openStoredKeys(
       throw new ConfigurationError(fault, 'tokens.signingKey');
     }
     if (current) continue;
-    await sql.entities.update(SigningKeyEntity, { kid }, { sealed: await seal(key, secret) });
+    await sql.rows`UPDATE authz.signing_keys SET sealed = ${await seal(key, secret)} WHERE kid = ${kid}`;
   }
 }
 

@@ -12,10 +12,15 @@ import { startWriting } from '../../storage/sync/rehearsal.js';
 import { lockRevision } from '../../storage/sync/revision.js';
 import { generateSigningKey } from './algorithms.js';
 import { KeyRing } from './key-ring.js';
-import { describeKey, insertKey, openStoredKeys, readKeys } from './key.store.js';
+import {
+  describeKey,
+  insertKey,
+  openStoredKeys,
+  readKeys,
+  type SigningKeyRow,
+} from './key.store.js';
 import type { KeyInfo } from './keys.schema.js';
 import { keyId, OwnKeys, type SigningKey } from './own-keys.js';
-import { SigningKeyEntity, type SigningKeyRow } from './signing-key.entity.js';
 
 /** How long a replica may go on signing after it last said that it does. It says so each minute. */
 const SIGNING_NOTICE_SECONDS = 180;
@@ -73,7 +78,7 @@ export class KeysService {
     if (this.own.signing) throw configuredKey();
     const key = await this.next();
     return this.writer.write(actor, async (sql) => {
-      if ((await sql.entities.count(SigningKeyEntity)) >= MAX_KEYS) {
+      if ((await readKeys(sql)).length >= MAX_KEYS) {
         const detail = `There are ${MAX_KEYS} keys already. Delete one, or let the old ones retire.`;
         throw new ProblemException(409, 'too_many_keys', detail);
       }
@@ -90,7 +95,7 @@ export class KeysService {
       const before = this.describe(await readKeys(sql)).find((key) => key.kid === kid);
       if (!before) throw notFound(`key ${quote(kid)}`);
       startWriting(sql);
-      await sql.entities.delete(SigningKeyEntity, { kid });
+      await sql.queue`DELETE FROM authz.signing_keys WHERE kid = ${kid}`;
       await audit(sql, actor, { action: 'key.delete', target: kid, before });
       if (before.status === 'active') await this.add(sql, actor, spare, 0);
     });

@@ -1,11 +1,9 @@
 import { Module } from '@nestjs/common';
-import { Database } from '../../storage/database/database.js';
 import { StorageModule } from '../../storage/storage.module.js';
 import { KeyRing } from './key-ring.js';
 import { KeysService } from './keys.service.js';
 import { OwnKeys } from './own-keys.js';
 import { ServerMetadata } from './server-metadata.js';
-import { SigningKeyEntity } from './signing-key.entity.js';
 import { TokenSigner } from './token.signer.js';
 import { TokenVerifier } from './token.verifier.js';
 
@@ -15,8 +13,4 @@ import { TokenVerifier } from './token.verifier.js';
   providers: [OwnKeys, KeyRing, KeysService, TokenVerifier, TokenSigner, ServerMetadata],
   exports: [OwnKeys, KeyRing, KeysService, TokenVerifier, TokenSigner, ServerMetadata],
 })
-export class TokensModule {
-  constructor(database: Database) {
-    database.addEntities(SigningKeyEntity);
-  }
-}
+export class TokensModule {}

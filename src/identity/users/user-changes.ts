@@ -189,9 +189,10 @@ export async function saveUser(
 
 /** Deletes and audits a user, inside `AccessWriter.write`. */
 export async function removeUser(sql: Sql, caller: Actor, user: UserDetails): Promise<void> {
+  const entities = await sql.entities();
   try {
     await sql.rows`SET CONSTRAINTS ALL IMMEDIATE`;
-    await withoutLongWait(sql, () => sql.entities.delete(UserEntity, { id: user.id }));
+    await withoutLongWait(sql, () => entities.delete(UserEntity, { id: user.id }));
   } catch (error) {
     // Class 23 is a violated constraint: NO ACTION, RESTRICT, or SET NULL on a NOT NULL column.
     if (!sqlStateOf(error)?.startsWith('23')) throw error;

@@ -74,7 +74,7 @@ export class UserCreator {
       if (passwordHash) {
         const untouched = { id: user.id, passwordVersion: 1 };
         await this.database.run(
-          (sql) => sql.entities.update(UserEntity, untouched, { passwordHash }),
+          async (sql) => (await sql.entities()).update(UserEntity, untouched, { passwordHash }),
           { line },
         );
       }

@@ -96,8 +96,9 @@ export async function assertRolesExist(sql: Sql, roles: readonly string[]): Prom
 }
 
 async function assertIsNew(sql: Sql, { id, issuer, subject }: UserState): Promise<void> {
-  if (await sql.entities.existsBy(UserEntity, { id })) throw idTaken();
-  if (issuer && (await sql.entities.existsBy(UserEntity, { issuer, subject }))) {
+  const entities = await sql.entities();
+  if (await entities.existsBy(UserEntity, { id })) throw idTaken();
+  if (issuer && (await entities.existsBy(UserEntity, { issuer, subject }))) {
     throw subjectTaken();
   }
 }
@@ -116,9 +117,10 @@ export async function writeUser(
     email,
     emailKey: email && (await emailKeyFor(sql, id, email)),
   };
+  const entities = await sql.entities();
   startWriting(sql);
   const columns = { username, ...keys, ...address, claims: (): string => ':claims', disabled };
-  const query = sql.entities.createQueryBuilder().setParameter('claims', JSON.stringify(claims));
+  const query = entities.createQueryBuilder().setParameter('claims', JSON.stringify(claims));
   if (!before) {
     const values = {
       id,

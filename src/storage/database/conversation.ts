@@ -55,7 +55,7 @@ export class Conversation {
     this.deadline = performance.now() + limitMs;
   }
 
-  /** What TypeORM calls, as it would on a pg client. */
+  /** As on a pg client, so TypeORM can call it too. */
   query(text: string, values?: unknown[]): Promise<pg.QueryResult> {
     return this.inTurn(() => this.execute({ text, values }));
   }

@@ -36,8 +36,8 @@ async function build(
 ): Promise<void> {
   const { name, table, unique } = index;
   const keys = index.keys.replaceAll('authz.', `"${schema}".`);
-  await sql.runner.query(`DROP INDEX ${how} IF EXISTS "${schema}".${name}`);
-  await sql.runner.query(
+  await sql.raw(`DROP INDEX ${how} IF EXISTS "${schema}".${name}`);
+  await sql.raw(
     `CREATE ${unique ? 'UNIQUE' : ''} INDEX ${how} IF NOT EXISTS ${name} ON "${schema}".${table} ${keys}`,
   );
 }

@@ -25,13 +25,17 @@ export function spoilsConnection(error: unknown): boolean {
 }
 
 /** What a failed query throws. It keeps only the message, since the rest can hold parameters. */
-export function safeError(cause: unknown): Error {
+function safeError(cause: unknown): Error {
   const reason = `PostgreSQL: ${messageOf(cause)}`;
   if (!isServerError(cause)) return unavailable(reason);
   const { code, severity, constraint } = cause;
   const error = TRANSIENT.test(code) ? unavailable(reason) : new Error(reason);
   causes.set(error, { code, severity, constraint });
   return error;
+}
+
+export function rethrowSafely(cause: unknown): never {
+  throw safeError(cause);
 }
 
 /** The SQLSTATE of a failed query, such as `23505` for a unique violation. */

@@ -1,4 +1,6 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
+import type { Conversation } from './conversation.js';
+import { rethrowSafely } from './query-errors.js';
 
 /** A piece of a query, for `Sql.rows` or another fragment. */
 export class Fragment {
@@ -33,22 +35,27 @@ export function allOf(...conditions: (Fragment | false | '' | undefined)[]): Fra
 /** One connection, for the length of one piece of work. */
 export class Sql {
   constructor(
-    readonly runner: QueryRunner,
+    private readonly conversation: Conversation,
     private readonly schema: string,
-    private readonly enqueue: (text: string, values: unknown[]) => Promise<void>,
+    readonly runner: () => Promise<QueryRunner>,
   ) {}
 
-  get entities(): EntityManager {
-    return this.runner.manager;
+  /** A process's first call loads TypeORM. A change makes it in its rehearsal, which holds no lock. */
+  async entities(): Promise<EntityManager> {
+    return (await this.runner()).manager;
+  }
+
+  /** Runs `text` as it is, for a statement that takes no parameter where it needs a name. */
+  async raw<Row = never>(text: string, values?: unknown[]): Promise<Row[]> {
+    return (await this.conversation.query(text, values).catch(rethrowSafely)).rows as Row[];
   }
 
   /**
    * A tagged template whose values become parameters, never text. Queries are written against
    * the schema `authz`, which is replaced by the configured one.
    */
-  async rows<Row = never>(parts: TemplateStringsArray, ...values: unknown[]): Promise<Row[]> {
-    const [query, parameters] = this.write(parts, values);
-    return (await this.runner.query(query, parameters, true)).records as Row[];
+  rows<Row = never>(parts: TemplateStringsArray, ...values: unknown[]): Promise<Row[]> {
+    return this.raw<Row>(...this.write(parts, values));
   }
 
   async row<Row>(parts: TemplateStringsArray, ...values: unknown[]): Promise<Row | undefined> {
@@ -60,7 +67,7 @@ export class Sql {
    * with the next query, or before the commit, and its error is thrown there.
    */
   queue(parts: TemplateStringsArray, ...values: unknown[]): Promise<void> {
-    return this.enqueue(...this.write(parts, values));
+    return this.conversation.queue(...this.write(parts, values)).catch(rethrowSafely);
   }
 
   private write(parts: TemplateStringsArray, values: unknown[]): [string, unknown[]] {

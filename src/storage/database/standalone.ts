@@ -32,7 +32,7 @@ export async function assertMigrated(
       'database.url',
     );
   }
-  if ((await pool.run((sql) => pendingMigrations(pool, sql, schema))).length > 0) {
+  if ((await pool.run((sql) => pendingMigrations(sql, schema))).length > 0) {
     const problem = 'names a schema of an older version. Run "nestjs-authorize migrate" first.';
     throw new ConfigurationError(problem, 'database.schema');
   }
