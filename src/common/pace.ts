@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { Injectable } from '@nestjs/common';
 
-const MIN_PER_TURN = 64;
+const PER_TURN = { usual: 64, inBurst: 32 };
 /** Where other work makes the turns long, one more for each such span keeps the waiting from starving. */
 const MS_FOR_ONE_MORE = 4;
 /** More callers than this waiting are a burst. */
@@ -40,10 +40,12 @@ export class Pace {
     const since = performance.now();
     setImmediate(() => {
       const now = performance.now();
-      if (this.urgent > 0 && this.waiting.length > BURST && now < this.heldUntil) {
+      const isBurst = this.waiting.length > BURST;
+      if (this.urgent > 0 && isBurst && now < this.heldUntil) {
         return void setTimeout(() => this.schedule(), 2);
       }
-      const count = MIN_PER_TURN + Math.floor((now - since) / MS_FOR_ONE_MORE);
+      const share = isBurst ? PER_TURN.inBurst : PER_TURN.usual;
+      const count = share + Math.floor((now - since) / MS_FOR_ONE_MORE);
       for (const resume of this.waiting.splice(0, count)) resume();
       if (this.waiting.length > 0) this.schedule();
     });

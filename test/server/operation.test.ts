@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
+import { connect } from 'node:net';
 import { type Backend, startBackend } from '../support/backend.js';
 import { PASSWORD, SECRET } from '../support/credentials.js';
 import { type PrivatePostgres, startPrivatePostgres } from '../support/database.js';
@@ -119,6 +120,36 @@ test("each of the backend's own operations has a summary and an example of its a
     expect(answer + JSON.stringify(body.components.schemas[name])).toMatch(/example/);
   }
 });
+
+test.each(['header', 'body'])(
+  'a logout with its token in the %s holds though its client leaves at once, in a burst',
+  async (place) => {
+    const login = await fetch(`${backend.url}/auth/login`, {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ username: 'admin', password: PASSWORD }),
+    });
+    const { access_token, refresh_token } = (await login.json()) as Record<string, string>;
+    const body = JSON.stringify({ refresh_token });
+    const start = 'POST /auth/logout HTTP/1.1\r\nHost: localhost\r\n';
+    const logout =
+      place === 'header'
+        ? `${start}Authorization: Bearer ${access_token}\r\n\r\n`
+        : `${start}Content-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+    const open = async () => {
+      const socket = connect(Number(new URL(backend.url).port), '127.0.0.1');
+      await once(socket, 'connect');
+      return socket;
+    };
+    const [crowd, leaver] = [await open(), await open()];
+    crowd.write(`${start}\r\n`.repeat(500));
+    leaver.write(logout, () => leaver.destroy());
+    const headers = { authorization: `Bearer ${access_token}` };
+    await until(async () => (await fetch(`${backend.url}/auth/me`, { headers })).status === 401);
+    crowd.destroy();
+    expect((await fetch(`${backend.url}/auth/me`, { headers })).status).toBe(401);
+  },
+);
 
 test('without its database a replica is alive, not ready and answers 503, then recovers', async () => {
   const status = async (route: string) => (await send(backend, route)).status;

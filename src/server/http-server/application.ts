@@ -1,12 +1,14 @@
 import type { LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
+import { Pace } from '../../common/pace.js';
 import { setupSwagger } from '../../index.js';
 import { BackendModule, type BackendOptions } from '../backend.module.js';
 import { packageVersion } from '../package-version.js';
 import type { ServerSettings } from '../settings/server.settings.js';
 import { bodyErrors, MAX_BODY_BYTES } from './body-errors.middleware.js';
 import { limitPath, requestId, securityHeaders } from './headers.middleware.js';
+import { paceLogouts } from './pace-logouts.js';
 
 const EXPOSED_HEADERS = ['ETag', 'Token-Expired', 'WWW-Authenticate', 'Retry-After'];
 
@@ -34,6 +36,7 @@ export async function createApplication(
   }
   app.useBodyParser('json', { limit: MAX_BODY_BYTES });
   app.use(bodyErrors, limitPath);
+  paceLogouts(app.getHttpServer(), app.get(Pace));
   setupSwagger(app, { title: 'nestjs-authorize', version: packageVersion() });
   return app;
 }

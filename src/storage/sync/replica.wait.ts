@@ -44,6 +44,7 @@ function readLeases(sql: Sql): Promise<LiveLease[]> {
 export class ReplicaWait {
   // However many writers wait for a frozen replica, they take one connection between them.
   private readonly leases = new SharedRun(() => this.database.run(readLeases, { line: WAITS }));
+  private waiting = 0;
 
   constructor(
     private readonly database: Database,
@@ -51,14 +52,23 @@ export class ReplicaWait {
   ) {}
 
   /** Never throws: without an answer from Postgres, it waits for as long as a lease can last. */
-  async until({ revision, longestMs }: Horizon): Promise<void> {
+  async until(horizon: Horizon): Promise<void> {
+    this.waiting++;
+    try {
+      await this.poll(horizon);
+    } finally {
+      this.waiting--;
+    }
+  }
+
+  private async poll({ revision, longestMs }: Horizon): Promise<void> {
     // A lease that could hide this change began before the commit, so it ends by this deadline.
     let deadline = performance.now() + Math.max(longestMs, this.replica.lease.lengthMs);
     const left = (): number => deadline - performance.now();
 
     if (this.replica.applied < revision) await ifInTime(left(), this.replica.sync());
     let asked = false;
-    for (let pause = 1; left() > 0; pause = Math.min(pause * 1.5, MAX_PAUSE_MS)) {
+    for (let pause = 1; left() > 0; pause *= 1.5) {
       const behind = (await ifInTime(left(), this.leases.next()))?.filter(
         (l) => l.applied < revision,
       );
@@ -69,7 +79,8 @@ export class ReplicaWait {
         deadline = asked ? Math.min(deadline, end) : end;
         asked = true;
       }
-      await sleep(Math.max(0, Math.min(pause, left())));
+      // Asking more often as more writers wait would take the time that the other replicas need.
+      await sleep(Math.max(0, Math.min(pause * this.waiting ** 2, MAX_PAUSE_MS, left())));
     }
   }
 }
