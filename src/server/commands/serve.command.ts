@@ -7,6 +7,7 @@ import { readFirstAdmin } from '../first-admin.js';
 import { generatePassword, printPassword } from '../generated-password.js';
 import { checkAddress, drain, listen } from '../http-server/listener.js';
 import { BackendLogger } from '../operation/backend.logger.js';
+import { limitHeapGrowth } from '../operation/heap-growth.js';
 import { StopSignal } from '../operation/stop.signal.js';
 import { readAuthSettings } from '../settings/auth.settings.js';
 import { readDatabaseSettings } from '../settings/database.settings.js';
@@ -21,6 +22,7 @@ const CONTEXT = 'Backend';
 
 /** Runs the backend until a signal stops it. */
 export async function serve(environment: Environment): Promise<number> {
+  limitHeapGrowth();
   const server = readServerSettings(environment);
   const settings = readDatabaseSettings(environment);
   const { bootstrapAdmin, afterStart } = readFirstAdmin(environment);
