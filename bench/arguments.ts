@@ -43,17 +43,26 @@ const USAGE = `Usage: npm run bench -- [options]
   --quick        Three short rounds and fewer tokens
   --rounds N     How many rounds, up to 99
   --seconds N    How long each contender runs in a round, up to 60
+  --postgres DIR Run the PostgreSQL in DIR/bin, and not the embedded one
   --write        Put the results of a full run into docs/performance.md`;
 
 export interface Arguments {
   sections: [string, Section][];
   plan: Plan;
   write: boolean;
+  installation: string | undefined;
 }
 
 function parse(args: string[]): Arguments {
   const [text, flag] = [{ type: 'string' }, { type: 'boolean', default: false }] as const;
-  const options = { only: text, rounds: text, seconds: text, quick: flag, write: flag };
+  const options = {
+    only: text,
+    rounds: text,
+    seconds: text,
+    postgres: text,
+    quick: flag,
+    write: flag,
+  };
   const { only, quick, write, ...given } = parseArgs({ args, options }).values;
   const names = only?.split(',') ?? Object.keys(SECTIONS);
   const rounds = Number(given.rounds ?? (quick ? 3 : 35));
@@ -67,6 +76,7 @@ function parse(args: string[]): Arguments {
     sections: Object.entries(SECTIONS).filter(([name]) => names.includes(name)),
     plan: { rounds, seconds, warmUpSeconds: quick ? 2 : 3, quick },
     write,
+    installation: given.postgres,
   };
 }
 

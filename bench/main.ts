@@ -6,12 +6,12 @@ import { readArguments } from './arguments.js';
 import { Bench } from './bench.js';
 import { describeRun, tidy, writeResults } from './publish.js';
 
-const { sections, plan, write } = readArguments(process.argv.slice(2));
+const { sections, plan, write, installation } = readArguments(process.argv.slice(2));
 const directory = mkdtempSync(join(tmpdir(), 'nestjs-authorize-bench-'));
 process.on('exit', () => rmSync(directory, { recursive: true, force: true, maxRetries: 10 }));
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(1));
 
-const postgres = await EmbeddedPostgres.start({ directory });
+const postgres = await EmbeddedPostgres.start({ directory, installation });
 const bench = new Bench(plan, directory, postgres.url);
 try {
   for (const [name, run] of sections) {

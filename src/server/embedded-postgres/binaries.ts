@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { messageOf } from '../../common/unknown.js';
 import { CommandError } from '../command.error.js';
 import type { Account } from './account.js';
@@ -48,6 +48,12 @@ export function prepareBinaries(account: Account): Binaries {
   throw new CommandError(
     `The embedded PostgreSQL does not run here (${outcome as string}). Set DATABASE_URL instead.`,
   );
+}
+
+export function installedBinaries(root: string, account: Account): Binaries {
+  const outcome = probe(resolve(root), account);
+  if (typeof outcome !== 'string') return outcome;
+  throw new CommandError(`No PostgreSQL runs from ${join(root, 'bin')} (${outcome}).`);
 }
 
 function findPackage(): string {

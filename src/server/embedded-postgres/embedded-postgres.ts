@@ -6,7 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CommandError, errorCode } from '../command.error.js';
 import { storedSecret } from '../stored-secret.js';
 import { chooseAccount } from './account.js';
-import { prepareBinaries } from './binaries.js';
+import { installedBinaries, prepareBinaries } from './binaries.js';
 import { type Cluster, ensureCluster, SUPERUSER } from './cluster.js';
 import { lockDirectory } from './directory.lock.js';
 import { readPidFile } from './pid-file.js';
@@ -19,6 +19,8 @@ export interface EmbeddedPostgresOptions {
   port?: number;
   /** More server settings, such as `max_connections`. */
   settings?: Readonly<Record<string, string | number>>;
+  /** Where a PostgreSQL is installed, to run that one: the folder that holds `bin`. */
+  installation?: string;
   /** If given, a server that dies is started again, and this hears of it and of each failure. */
   onCrash?: (restartFailure?: unknown) => void;
 }
@@ -60,7 +62,10 @@ export class EmbeddedPostgres {
       const directory = join(home, 'postgres');
       const password = await readPassword(home);
       const account = chooseAccount(directory);
-      const ready = (cluster = { home, directory, account, binaries: prepareBinaries(account) });
+      const binaries = options.installation
+        ? installedBinaries(options.installation, account)
+        : prepareBinaries(account);
+      const ready = (cluster = { home, directory, account, binaries });
       await ensureCluster(ready, password);
       const port = options.port ?? (await freePort());
       const launch = (): Promise<Postmaster> =>
