@@ -1,4 +1,5 @@
 import unhomoglyph from 'unhomoglyph';
+import { lazy } from './lazy.js';
 
 // The keys made here are stored. A change to them, or to the pinned confusables data, needs a
 // migration that computes the stored keys again.
@@ -8,17 +9,19 @@ const INVISIBLE = /[\p{Default_Ignorable_Code_Point}\ufff9-\ufffb]/gu;
 const BLANKS = /[\s\u2800\u{1d159}]+/gu;
 const NOT_ASCII = /[^\0-\x7f]/gu;
 
-/** Plain ASCII gets the same keys by a shorter way, which an import of many users needs. */
-const ASCII_LOOKS = new Map<string, string>();
-
-function lookOf(sign: string): string {
-  let look = ASCII_LOOKS.get(sign);
-  if (look === undefined) ASCII_LOOKS.set(sign, (look = unhomoglyph(sign)));
-  return look;
-}
+/** The few signs of plain ASCII that look like others. An import of many users needs this shorter way. */
+const asciiLooks = lazy(() => {
+  const signs = Array.from({ length: 95 }, (_, at) => String.fromCharCode(32 + at));
+  const looks = new Map(signs.map((sign) => [sign, unhomoglyph(sign)]));
+  const codes = signs
+    .filter((sign) => looks.get(sign) !== sign)
+    .map((sign) => `\\x${sign.charCodeAt(0).toString(16)}`);
+  const pattern = new RegExp(`[${codes.join('')}]`, 'g');
+  return (name: string): string => name.replace(pattern, (sign) => looks.get(sign) ?? sign);
+});
 
 function plain(name: string): string {
-  if (isPlainAscii(name)) return name.replace(/ +/g, ' ').trim();
+  if (isPlainAscii(name)) return name.replace(/ {2,}/g, ' ').trim();
   return name.replace(INVISIBLE, '').normalize('NFKC').replace(BLANKS, ' ').trim().normalize('NFD');
 }
 
@@ -35,7 +38,7 @@ export function typedKey(name: string): string {
 
 /** Equal for names that look the same as written, such as `Ian` and `lan` (Unicode TS 39). */
 export function lookKey(name: string): string {
-  if (isPlainAscii(name)) return Array.from(plain(name), lookOf).join('');
+  if (isPlainAscii(name)) return asciiLooks()(plain(name));
   return unhomoglyph(plain(name)).normalize('NFC');
 }
 

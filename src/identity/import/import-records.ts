@@ -51,7 +51,7 @@ export async function readUserRecords(
 }
 
 export async function writeUserRecords(sql: Sql, records: readonly UserRecord[]): Promise<void> {
-  await sql.rows`
+  await sql.queue`
     INSERT INTO authz.imported_users
     SELECT * FROM jsonb_to_recordset(${JSON.stringify(records)})
       AS record(key text, "userId" uuid, "byAdmin" boolean, brought jsonb)

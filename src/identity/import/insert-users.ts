@@ -30,12 +30,12 @@ export async function insertUsers(
       issuer text, subject text, claims jsonb, disabled boolean, "passwordHash" text, kind text)`.catch(
     explainRefusedBar,
   );
-  await sql.rows`
+  await sql.queue`
     INSERT INTO authz.user_roles SELECT * FROM unnest(
       ${users.flatMap(({ id, roles }) => roles.map(() => id))}::uuid[],
       ${users.flatMap(({ roles }) => roles)}::text[])`;
   const accounts = users.flatMap((user) => (user.passwordHash ? throttleKey(user.username) : []));
-  await sql.rows`DELETE FROM authz.throttles WHERE account = ANY(${accounts})`;
+  await sql.queue`DELETE FROM authz.throttles WHERE account = ANY(${accounts})`;
   for (const user of authority.isUnlimited ? [] : users.filter(({ email }) => email)) {
     await noteAddressSetter(sql, actor, authority, user.id, holdingsOf(user));
   }

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable, Logger } from '@nestjs/common';
 import { Authority } from '../../access/roles/authority.js';
 import { EndpointTable } from '../../authorization/endpoints/endpoint.table.js';
@@ -26,6 +27,9 @@ type Row = Candidate | UserOutcome;
 
 /** After this long a request answers for the rows that it has done, and the caller sends the rest. */
 const REQUEST_MS = 5000;
+
+/** The batch before this one holds the writers' lock, and each of its answers waits for a turn. */
+const ROWS_IN_TURN = 16;
 
 /** What one transaction may hold, in new users. A logout waits for one such transaction at most. */
 const BUDGET = 500;
@@ -95,6 +99,7 @@ export class UserImporter {
     for (const user of users) {
       rows.push(await toCandidate(user, checks).catch(leftFor));
       if (performance.now() > deadline) break;
+      if (rows.length % ROWS_IN_TURN === 0) await nextTurn();
     }
     return rows;
   }

@@ -1,18 +1,18 @@
-/** Below the 100 kB that Express accepts in a host that has not raised its limit. */
-const MAX_BATCH_BYTES = 96_000;
+/** `small` is below the 100 kB that Express accepts in a host that has not raised its limit. */
+export const BATCH_BYTES = { small: 96_000, large: 256_000 };
 /** While the database writes one batch, the server checks the next. More would only queue. */
 const IN_FLIGHT = 2;
 
 /** Groups items so that no group is over the limits of a request. */
 export async function* batchesOf<Item>(
   items: AsyncIterable<Item> | Iterable<Item>,
-  most: number,
+  most: { items: number; bytes: number },
   bodyOf: (item: Item) => unknown,
 ): AsyncGenerator<Item[]> {
   let [batch, bytes]: [Item[], number] = [[], 0];
   for await (const item of items) {
     const size = Buffer.byteLength(JSON.stringify(bodyOf(item) ?? null)) + 1;
-    if (batch.length > 0 && (batch.length === most || bytes + size > MAX_BATCH_BYTES)) {
+    if (batch.length > 0 && (batch.length === most.items || bytes + size > most.bytes)) {
       yield batch;
       [batch, bytes] = [[], 0];
     }

@@ -1,4 +1,5 @@
 import type { RoleOutcome } from '../../common/import-batch.js';
+import { MAX_BATCH_USERS } from '../../common/import-batch.js';
 import { CommandError } from '../command.error.js';
 import { printable } from '../policy-client/changes.js';
 import { readEntries } from './entry.js';
@@ -62,6 +63,7 @@ export async function importUsers(
     if (late.length > 0) throw stop(late);
   }
 
+  if (survey.counts.users > MAX_BATCH_USERS) await client.tryLargeBatches();
   const report = new Report(progress);
   for (const [name, role] of survey.roles.roles) report.role(name, role, roles.get(role.target));
   const usable = [...roles].flatMap(([name, outcome]) => (outcome?.status === 'left' ? [] : name));

@@ -13,7 +13,7 @@ import {
 import { CommandError } from '../command.error.js';
 import { ApiError, call, parseAnswer } from '../policy-client/api.client.js';
 import type { Target } from '../policy-client/target.js';
-import { batchesOf, inFlight } from './batches.js';
+import { BATCH_BYTES, batchesOf, inFlight } from './batches.js';
 
 const RETRIES = 5;
 /** A batch that is refused whole for one of these is sent in halves, to find the row at fault. */
@@ -24,6 +24,7 @@ export class ImportClient {
   /** Whether the server has changed something, or has left that open by not answering. */
   mayHaveChanged = false;
   private authorization = Promise.resolve('');
+  private batchBytes = BATCH_BYTES.small;
   private renew: (() => Promise<string>) | undefined;
 
   constructor(
@@ -37,10 +38,25 @@ export class ImportClient {
     await this.post({}, true);
   }
 
+  /** Larger batches are quicker, if the server and whatever stands before it take them. */
+  async tryLargeBatches(): Promise<void> {
+    try {
+      // The room beyond the rows is for what surrounds them.
+      await this.send('{}'.padEnd(BATCH_BYTES.large + 1000), true, await this.authorization);
+      this.batchBytes = BATCH_BYTES.large;
+    } catch {
+      // The small ones will do. Any other trouble shows with the first of them.
+    }
+  }
+
   async roles(roles: readonly ImportedRole[], dryRun: boolean): Promise<RoleOutcome[]> {
     const outcomes: RoleOutcome[] = [];
     const left = ({ message }: ApiError): RoleOutcome => ({ status: 'left', message });
-    for await (const batch of batchesOf(roles, MAX_BATCH_ROLES, (role) => role)) {
+    for await (const batch of batchesOf(
+      roles,
+      { items: MAX_BATCH_ROLES, bytes: this.batchBytes },
+      (role) => role,
+    )) {
       const send = async (part: ImportedRole[]): Promise<RoleOutcome[]> =>
         (await this.post({ roles: part }, dryRun)).roles;
       outcomes.push(...(await this.all(batch, send, left)));
@@ -72,7 +88,7 @@ export class ImportClient {
       return batch.map((entry) => [entry, entry.row && outcomes.shift()]);
     };
     yield* inFlight(
-      batchesOf(entries, MAX_BATCH_USERS, ({ row }) => row),
+      batchesOf(entries, { items: MAX_BATCH_USERS, bytes: this.batchBytes }, ({ row }) => row),
       answer,
       signal,
     );
@@ -103,6 +119,15 @@ export class ImportClient {
     return outcomes;
   }
 
+  private async send(body: string, dryRun: boolean, authorization: string): Promise<ImportOutcome> {
+    const text = await call(`${this.target.admin}/users/import?dryRun=${dryRun}`, {
+      method: 'POST',
+      headers: { authorization, 'Content-Type': 'application/json' },
+      body,
+    });
+    return parseAnswer(importOutcome, text);
+  }
+
   /** Sending a batch again is safe: the server knows what it has imported. */
   private async post(batch: ImportBatch, dryRun: boolean): Promise<ImportOutcome> {
     const body = JSON.stringify({ ...batch, restoreDeleted: this.restoreDeleted });
@@ -110,12 +135,7 @@ export class ImportClient {
       const used = this.authorization;
       const authorization = await used;
       try {
-        const text = await call(`${this.target.admin}/users/import?dryRun=${dryRun}`, {
-          method: 'POST',
-          headers: { authorization, 'Content-Type': 'application/json' },
-          body,
-        });
-        const outcome = parseAnswer(importOutcome, text);
+        const outcome = await this.send(body, dryRun, authorization);
         const statuses = [...outcome.roles, ...outcome.users].map(({ status }) => status);
         this.mayHaveChanged ||=
           !dryRun && statuses.some((each) => each === 'created' || each === 'updated');

@@ -35,7 +35,9 @@ export class KeyIndex {
   private put(high: number, low: number, number: number): void {
     const at = this.find(high, low);
     if (this.slots[at + 2]) return;
-    this.slots.set([high, low, number], at);
+    this.slots[at] = high;
+    this.slots[at + 1] = low;
+    this.slots[at + 2] = number;
     this.size++;
   }
 
