@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ExpressAdapter } from '@nestjs/platform-express';
+import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
 import { startApp, useApp } from '../../support/app.js';
 import { spawnCommand } from '../../support/backend.js';
 import { PASSWORD } from '../../support/credentials.js';
@@ -117,6 +117,31 @@ describe('users import', () => {
     expect(output).not.toContain('hunter2');
     expect(code).toBe(2);
   });
+});
+
+test.each([
+  { limit: '100kb', batches: 3 },
+  { limit: '1mb', batches: 2 },
+])('a host that takes $limit gets $batches batches', async ({ limit, batches }) => {
+  let sent = 0;
+  const app = await startApp({
+    adapter: new ExpressAdapter(),
+    configure: (nest) =>
+      (nest as NestExpressApplication)
+        .useBodyParser('json', { limit })
+        .use('/admin/users/import', (request, _response, next) => {
+          sent += Number(request.body.users !== undefined);
+          next();
+        }),
+  });
+  try {
+    const users = many('w', 700).map((user) => ({ ...user, claims: { a: 'x'.repeat(230) } }));
+    const { output } = await runImport(app, [jsonLines(users)]);
+    expect(output).toContain('700 imported, 0 left out.');
+    expect(sent).toBe(batches);
+  } finally {
+    await app.close();
+  }
 });
 
 test('an import outlives its access token', async () => {
