@@ -15,7 +15,7 @@ import { isMailable } from './link.mail.js';
 import { LinkMailer } from './link.mailer.js';
 import { LinkRules, whyNoLink } from './link.rules.js';
 import { holdUser, insertLink } from './link.store.js';
-import { countMail } from './mail-limit.js';
+import { mayAsk, mayMail } from './mail-limit.js';
 
 const LIMITS = { concurrency: 2, capacity: 1000 };
 const STOP_LIMIT_MS = 5000;
@@ -70,12 +70,13 @@ export class LinkRequests implements OnModuleDestroy {
     email: string,
     client: KnownClient,
   ): Promise<{ user: UserDetails; token: string } | undefined> {
+    if (!(await mayAsk(sql, this.settings, client.key))) return undefined;
     const emailKey = typedKey(email);
     const userId = (await findUser(sql, { emailKey }))?.id;
     if (!userId) return undefined;
     await holdUser(sql, userId);
     const user = await findUser(sql, { id: userId, emailKey });
-    if (!user || !(await countMail(sql, this.settings, userId, client.key))) return undefined;
+    if (!user || !(await mayMail(sql, this.settings, userId))) return undefined;
     const obstacle = await this.whyNot(sql, user);
     if (obstacle) {
       this.logger.warn(`User ${userId} gets no password link by asking. ${obstacle}`);

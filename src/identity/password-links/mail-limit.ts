@@ -6,21 +6,26 @@ import { countAttempt } from '../logins/attempts.js';
 const ANY_USER = 'mail to anyone';
 const toUser = (userId: string): string => `mail to ${userId}`;
 
-/** Counts a mail that a client asks for, and says whether it is within the limits. */
-export async function countMail(
+async function isWithin(
   sql: Sql,
-  { options, throttleWindow }: AuthSettings,
-  userId: string,
+  { throttleWindow }: AuthSettings,
+  limit: number,
+  account: string,
   client: string,
 ): Promise<boolean> {
-  const { mailsPerAccount = 3, perClient = 100 } = options.throttle ?? {};
-  const isWithin = async (limit: number, account: string, from: string): Promise<boolean> => {
-    const [row] = await countAttempt(sql, throttleWindow, [account], [from]);
-    return row !== undefined && row.attempts <= limit;
-  };
-  return (
-    (await isWithin(perClient, ANY_USER, client)) && isWithin(mailsPerAccount, toUser(userId), '')
-  );
+  const [row] = await countAttempt(sql, throttleWindow, [account], [client]);
+  return row !== undefined && row.attempts <= limit;
+}
+
+/** Counts a request for any address. If only known ones counted, reaching the limit would tell them apart. */
+export function mayAsk(sql: Sql, settings: AuthSettings, client: string): Promise<boolean> {
+  return isWithin(sql, settings, settings.options.throttle?.perClient ?? 100, ANY_USER, client);
+}
+
+/** Counts a mail to a user. */
+export function mayMail(sql: Sql, settings: AuthSettings, userId: string): Promise<boolean> {
+  const limit = settings.options.throttle?.mailsPerAccount ?? 3;
+  return isWithin(sql, settings, limit, toUser(userId), '');
 }
 
 export async function forgiveMails(sql: Sql, userId: string): Promise<void> {

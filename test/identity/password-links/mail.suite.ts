@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { Invitations } from '../../../examples/users/invitations.js';
 import type { Mail } from '../../../src/index.js';
 import { Environment } from '../../../src/server/settings/environment.js';
@@ -112,6 +113,23 @@ describe('password links by mail', () => {
       [DEAD, DEAD, '200'],
       [],
     ]);
+  });
+});
+
+describe("a client's limit on asking for mail", () => {
+  const sendMail = jest.fn();
+  const app = useApp({ auth: { publicUrl: PUBLIC_URL, sendMail, throttle: { perClient: 2 } } });
+  const { person, forgot } = callsOn(app);
+
+  test('is used up by unknown addresses as by known ones', async () => {
+    const { email } = await person();
+    for (const [before, address] of ['a@example.test', 'b@example.test', email].entries()) {
+      await forgot(address);
+      const counted = `SELECT FROM authz.throttles WHERE account = 'mail to anyone' AND attempts > ${before}`;
+      await until(async () => (await app.database.query(counted)).length);
+    }
+    expect(await app.database.query('SELECT FROM authz.password_links')).toEqual([]);
+    expect(sendMail).not.toHaveBeenCalled();
   });
 });
 
