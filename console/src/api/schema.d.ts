@@ -577,6 +577,7 @@ export interface paths {
               username?: string;
               roles?: string[];
               key_permissions?: string[];
+              amr?: string[];
               client_id?: string;
               sid?: string;
               jti?: string;

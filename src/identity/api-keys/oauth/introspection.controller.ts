@@ -52,7 +52,8 @@ export class IntrospectionController {
       jti,
       iat,
       exp = Infinity,
-    } = principal.claims as Pick<Introspection, 'jti' | 'iat' | 'exp'>;
+      amr = [],
+    } = principal.claims as Pick<Introspection, 'jti' | 'iat' | 'exp' | 'amr'>;
     const end = Math.min(exp, Math.floor(until / 1000));
     return {
       active: true,
@@ -63,6 +64,7 @@ export class IntrospectionController {
       username: limit ? undefined : name,
       roles: [...roles],
       key_permissions: limit && this.grants.heldAmong(limit.permissions, principal),
+      amr: this.settings.secondFactor && amr,
       client_id: apiKeyId,
       sid: sessionId,
       jti,

@@ -42,6 +42,12 @@ export const introspectionSchema = z
       .array(z.string())
       .optional()
       .describe('For a key with a list: what it holds now.'),
+    amr: z
+      .array(z.string())
+      .optional()
+      .describe(
+        'Where second factors are on: has `mfa` while the caller counts as having given one.',
+      ),
     client_id: z.string().optional().describe("The API key's id."),
     sid: z.string().optional().describe("The login's id."),
     jti: z.string().optional(),

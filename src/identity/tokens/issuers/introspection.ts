@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import { LRUCache } from 'lru-cache';
 import type { Claims } from '../../../authorization/engine/principal.js';
 import { ConfigurationError } from '../../../common/configuration.error.js';
@@ -39,6 +40,14 @@ function authorizationOf({ key, clientId }: IntrospectionOptions, option: string
   return `Basic ${btoa([clientId, secret].map(encodeURIComponent).join(':'))}`;
 }
 
+/** An answer can take a method out of `amr`, as after a second factor is removed. It never adds one. */
+function methodsStillProved({ amr: issued }: Claims, { amr: now }: Claims): Claims {
+  if (issued === undefined || !Array.isArray(now)) return {};
+  const stands = (method: unknown): boolean => now.some((each) => isDeepStrictEqual(each, method));
+  const methods = [issued].flat();
+  return methods.every(stands) ? {} : { amr: methods.filter(stands) };
+}
+
 /** Asks an issuer whether a token still stands (RFC 7662). No answer is used past `cacheFor`. */
 export class Introspection {
   private readonly cacheMs: number;
@@ -72,7 +81,10 @@ export class Introspection {
     // The answer may end before the token does, as where one of its roles expires.
     if (typeof answer.exp === 'number')
       question.until = Math.min(question.until, answer.exp * 1000);
-    return { claims: { ...claims, ...Object.fromEntries(current) }, until: question.until };
+    return {
+      claims: { ...claims, ...Object.fromEntries(current), ...methodsStillProved(claims, answer) },
+      until: question.until,
+    };
   }
 
   private async ask(token: string, { sub }: Claims): Promise<Claims> {

@@ -4,9 +4,10 @@ import { NEVER, startWith } from 'rxjs';
 import { askTheBackend } from '../../../../examples/tokens/introspection.js';
 import { AuthModule, Authorize, type TrustedIssuer } from '../../../../src/index.js';
 import { startHost, useApp } from '../../../support/app.js';
-import { SECRET } from '../../../support/credentials.js';
+import { PASSWORD, SECRET } from '../../../support/credentials.js';
 import { ok } from '../../../support/http.js';
 import { until } from '../../../support/until.js';
+import { enrolled } from '../../second-factor/phone.js';
 import { secondsLater } from '../clock.js';
 import { mint, now, verdict } from '../mint.js';
 import { callerOf, type Mock, startMock, useVerifiers } from './mock.js';
@@ -113,7 +114,7 @@ describe('introspection', () => {
 
 describe("the manual's second service, which asks the backend", () => {
   const start = useVerifiers();
-  const backend = useApp({ auth: { apiKeys: true } });
+  const backend = useApp({ auth: { apiKeys: true, secondFactor: true } });
   async function keyOf(roles: string[], permissions: string[] | 'all') {
     const account = { username: randomUUID(), kind: 'service', roles };
     const path = `/admin/users/${ok(await backend.admin.post('/admin/users', account)).id}/api-keys`;
@@ -126,7 +127,7 @@ describe("the manual's second service, which asks the backend", () => {
     const own = await keyOf([await backend.role({ permissions })], permissions);
     const [entry] = askTheBackend(backend.api.url, own.key).trustedIssuers!;
     const introspection = { ...entry!.introspection!, cacheFor: 0 };
-    return { host: await start({ ...entry!, introspection }), own };
+    return { host: await start({ ...entry!, introspection, secondFactor: { amr: 'mfa' } }), own };
   }
 
   test('sees a role taken, then a logout, and answers 503 once its own key has ended', async () => {
@@ -140,6 +141,21 @@ describe("the manual's second service, which asks the backend", () => {
     expect(await verdict(host, api.token)).toBe('401 login_ended');
     await own.end();
     expect(await verdict(host, backend.admin.token)).toBe('503 unavailable');
+  });
+
+  test('no longer counts a second factor that was removed, and adds none to an older token', async () => {
+    const { host } = await service();
+    const { api, phone } = await enrolled(backend);
+    const methodsOf = async (token: string) => (await callerOf(host, token)).claims.amr;
+    const { username } = ok(await api.get('/auth/me'));
+    const login = { username, password: PASSWORD, code: await phone.next() };
+    const { access_token: token } = ok(await backend.api.post('/auth/login', login));
+    expect([await methodsOf(token), await methodsOf(api.token!)]).toEqual([
+      ['otp', 'mfa'],
+      undefined,
+    ]);
+    ok(await backend.api.as(token).delete('/auth/totp'));
+    expect(await methodsOf(token)).toEqual([]);
   });
 
   test("gives a machine's token no more than its key has, and ends it with the key", async () => {
