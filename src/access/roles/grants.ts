@@ -4,7 +4,7 @@ import { AuthSettings } from '../../options/auth.settings.js';
 import type { Sql } from '../../storage/database/sql.js';
 import type { Changes, ReplicaView } from '../../storage/sync/change-log.js';
 import { Replica } from '../../storage/sync/replica.js';
-import type { RoleRules } from './rights.js';
+import { type RoleRules, withFactorRoles } from './rights.js';
 import { readNeedFactor, readRoleNames, streamRoles } from './role.store.js';
 
 const NO_PERMISSIONS: ReadonlySet<string> = new Set();
@@ -62,7 +62,8 @@ export class Grants implements ReplicaView, RoleRules {
     }
     const parents = (map: typeof inheritance, name: string): string =>
       JSON.stringify(map.get(name) ?? []);
-    const needFactor = new Set([...(await readNeedFactor(sql)), ...this.settings.factorRoles]);
+    const stored = { inheritance, needFactor: new Set(await readNeedFactor(sql)) };
+    const { needFactor } = withFactorRoles(stored, this.settings.factorRoles);
     const same =
       kept &&
       names.every(

@@ -1,6 +1,6 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { Counters } from '../../common/counters.js';
-import { type ProblemException, tokenMissing } from '../../common/problem.exception.js';
+import { tokenMissing } from '../../common/problem.exception.js';
 import { AuthorizationEngine } from '../engine/authorization.engine.js';
 import { AuthorizationSettings } from '../engine/authorization.settings.js';
 import { principalOf } from '../engine/current-user.js';
@@ -10,10 +10,13 @@ import type { KeyLimit, Principal } from '../engine/principal.js';
 import { lacksOnlyFactor } from '../engine/second-factor.requirement.js';
 import { type Endpoint, EndpointTable } from './endpoint.table.js';
 import { type Transport, Transports } from './transport.js';
-import { type CallCounter, type CountWaived, isRefusingStatus, UsageHooks } from './usage.hooks.js';
-
-/** Undefined lets the caller in. */
-type Verdict = ProblemException | undefined;
+import {
+  type CallCounter,
+  type CountWaived,
+  isRefusingStatus,
+  UsageHooks,
+  type Verdict,
+} from './usage.hooks.js';
 
 /** No handler can waive this, and an endpoint that asks for no permission is on no list. */
 function isListed({ permission }: Endpoint, { permissions }: KeyLimit): boolean {
@@ -78,29 +81,11 @@ export class AuthorizationGuard implements CanActivate {
     counter: CallCounter | undefined,
   ): Verdict | Promise<Verdict> {
     if (decision.succeeded) return void counter?.count(endpoint, user, 'allowed');
-    return this.unlessWaived(decision, endpoint, user, context, counter);
-  }
-
-  private unlessWaived(
-    decision: Decision,
-    endpoint: Endpoint,
-    user: Principal,
-    context: ExecutionContext,
-    counter: CallCounter | undefined,
-  ): Verdict | Promise<Verdict> {
-    const { waiver } = this.usage;
-    const refuse = (): Verdict | Promise<Verdict> =>
-      this.refusalOf(decision, endpoint, user, context);
     const count: CountWaived = (wasRefused) =>
       counter?.count(endpoint, user, wasRefused ? 'refused' : 'waived');
-    const settle = (isWaived: boolean): Verdict | Promise<Verdict> => {
-      if (isWaived) return counter && void this.usage.holdWaived(context, count);
-      count(true);
-      if (waiver?.until === undefined) return refuse();
-      return waiver.challengeFor(endpoint, decision, context).then((found) => found ?? refuse());
-    };
-    const waives = waiver?.waives(endpoint, decision, context) ?? false;
-    return typeof waives === 'boolean' ? settle(waives) : waives.then(settle);
+    return this.usage.unlessWaived({ endpoint, decision, context }, counter && count, () =>
+      this.refusalOf(decision, endpoint, user, context),
+    );
   }
 
   private refusalOf(
@@ -109,11 +94,11 @@ export class AuthorizationGuard implements CanActivate {
     user: Principal,
     context: ExecutionContext,
   ): Verdict | Promise<Verdict> {
-    const refusal = forbidden(decision, rules, this.settings.options.errorDetails);
-    if (!policy || !(user.dormant || lacksOnlyFactor(decision))) return refusal;
+    const refusal = (): Verdict => forbidden(decision, rules, this.settings.options.errorDetails);
+    if (!policy || !(user.dormant || lacksOnlyFactor(decision))) return refusal();
     return this.engine
       .challengeFor(policy, user, decision, context)
-      .then((challenge) => challenge ?? refusal);
+      .then((challenge) => challenge ?? refusal());
   }
 
   private conclude(

@@ -4,6 +4,9 @@ import type { Decision } from '../engine/decision.js';
 import type { Principal } from '../engine/principal.js';
 import type { Endpoint } from './endpoint.table.js';
 
+/** Undefined lets the caller in. */
+export type Verdict = ProblemException | undefined;
+
 /** `waived` is a call that lacked only a grant, and that report-only let pass. */
 export const OUTCOMES = ['allowed', 'waived', 'refused'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
@@ -41,6 +44,12 @@ export interface Waiver {
   ): Promise<ProblemException | undefined>;
 }
 
+interface RefusedCall {
+  endpoint: Endpoint;
+  decision: Decision;
+  context: ExecutionContext;
+}
+
 /** Where usage and report-only attach themselves. Both are undefined while their option is off. */
 @Injectable()
 export class UsageHooks {
@@ -50,9 +59,22 @@ export class UsageHooks {
   readonly onEnforcing: (() => void)[] = [];
   private readonly waived = new WeakMap<ExecutionContext, CountWaived>();
 
-  /** The host's own guards may run after ours, and what they refuse must not become a suggestion. */
-  holdWaived(context: ExecutionContext, count: CountWaived): void {
-    this.waived.set(context, count);
+  /** For a call that its policy has refused. `count` is undefined where the call is not counted. */
+  unlessWaived(
+    { endpoint, decision, context }: RefusedCall,
+    count: CountWaived | undefined,
+    refuse: () => Verdict | Promise<Verdict>,
+  ): Verdict | Promise<Verdict> {
+    const { waiver } = this;
+    const settle = (isWaived: boolean): Verdict | Promise<Verdict> => {
+      // The host's own guards may run after ours, and what they refuse must not become a suggestion.
+      if (isWaived) return count && void this.waived.set(context, count);
+      count?.(true);
+      if (waiver?.until === undefined) return refuse();
+      return waiver.challengeFor(endpoint, decision, context).then((found) => found ?? refuse());
+    };
+    const waives = waiver?.waives(endpoint, decision, context) ?? false;
+    return typeof waives === 'boolean' ? settle(waives) : waives.then(settle);
   }
 
   /** For the transport, right after it has admitted a call. Undefined unless that call was waived. */
