@@ -22,6 +22,31 @@ const SHAKEN = ['zod'];
 /** Exports one function, and builds large tables as it loads. The bundles have it, and load it at the first call. */
 const DEFERRED = 'unhomoglyph';
 
+/**
+ * V8 needs several times a file's size to parse it, and the process keeps that memory. So the bundle
+ * is in parts. Each takes what it imports unless an earlier one has, which rules out a cycle.
+ */
+const PARTS = [
+  ...[
+    'node_modules/zod',
+    `node_modules/${DEFERRED}`,
+    'src/options',
+    'src/storage',
+    'src/access/roles',
+    'src/access',
+  ],
+  ...['tokens', 'users', 'logins', 'password-links', 'api-keys'].map(
+    (name) => `src/identity/${name}`,
+  ),
+  ...['src/identity', 'src/hosting'],
+];
+const groups = PARTS.map((folder, at) => ({
+  name: basename(folder),
+  test: (id) => id.replaceAll(sep, '/').includes(`/${folder}/`),
+  tags: ['$initial'],
+  priority: PARTS.length - at,
+}));
+
 const packageOf = (name) => /^(@[^/]+\/)?[^/]+/.exec(name)?.[0];
 
 /** Keeps `import.meta.url` that of the unbundled file, from which other files are found. */
@@ -69,6 +94,7 @@ async function bundle(format, inlined, ownPath) {
       dir: join(dist, format),
       format,
       chunkFileNames: '[name].js',
+      codeSplitting: { groups },
       // Nest names providers and operations after their classes.
       keepNames: true,
       comments: { legal: true, annotation: false, jsdoc: false },

@@ -36,6 +36,9 @@ const AREAS = [
   TransportsModule,
 ];
 
+/** These offer a host nothing but routes, and what those need. */
+const ONLY_WITH_DATABASE: Type[] = [UsageModule, ImportModule, AdminModule];
+
 /** Call `forRoot` or `forRootAsync` once. The module is global, and it guards every HTTP route. */
 @Module({})
 export class AuthModule {
@@ -49,20 +52,21 @@ export class AuthModule {
   }
 
   static forRoot(options: AuthModuleOptions): DynamicModule {
-    // Without a database no route is served, and Nest need not build the controllers.
-    return moduleOf({ useFactory: () => options }, options?.database ? AREAS : []);
+    return moduleOf({ useFactory: () => options }, !options?.database);
   }
 
   static forRootAsync({ imports, inject, useFactory }: AuthModuleAsyncOptions): DynamicModule {
-    return moduleOf({ imports, inject, useFactory }, AREAS);
+    return moduleOf({ imports, inject, useFactory }, false);
   }
 }
 
-function moduleOf(options: AuthModuleAsyncOptions, served: readonly Type[]): DynamicModule {
-  const controllers = createControllers(served);
+/** @param isVerifyOnly No route is served then, and Nest need not build the controllers. */
+function moduleOf(options: AuthModuleAsyncOptions, isVerifyOnly: boolean): DynamicModule {
+  const areas = AREAS.filter((area) => !(isVerifyOnly && ONLY_WITH_DATABASE.includes(area)));
+  const controllers = createControllers(isVerifyOnly ? [] : areas);
   return {
     module: AuthModule,
-    imports: [OptionsModule.from(options), HostingModule.of(AREAS, controllers)],
+    imports: [OptionsModule.from(options), HostingModule.of(areas, controllers)],
     // On this module, where Swagger's `include: [AuthModule]` looks for them.
     controllers: [...controllers.keys()],
   };

@@ -194,7 +194,8 @@ export const optionsSchema = group({
 });
 
 export function checkShape(schema: z.ZodType, options: unknown, root: string[] = []): void {
-  const issue = schema.safeParse(options, { reportInput: true }).error?.issues[0];
+  // Compiling a parser costs more than the one use that it would have.
+  const issue = schema.safeParse(options, { reportInput: true, jitless: true }).error?.issues[0];
   if (!issue) return;
   const option = z.core.toDotPath([...root, ...issue.path]);
   const isMissing = option !== '' && issue.input === undefined;

@@ -11,6 +11,8 @@ import { has, isMarkedClosed, markedPlaces } from './markers.js';
 /** The method of a gateway whose decorators say who may connect. */
 export const ON_CONNECTION = 'handleConnection';
 
+const KINDS = Object.entries(ENTRY_POINTS);
+
 function notEnforced(label: string, kind: string): ConfigurationError {
   return new ConfigurationError(
     `${label} is ${kind}, so @Authorize or its short form would never be checked there.\n` +
@@ -60,7 +62,7 @@ export class UnguardedCheck {
       if (served.some(({ methodName }) => methodName === method)) continue;
       const handler = prototype[method] ?? {};
       const label = `${type.name}.${method}`;
-      const kind = Object.entries(ENTRY_POINTS).find(([key]) => Reflect.hasMetadata(key, handler));
+      const kind = KINDS.find(([key]) => Reflect.hasMetadata(key, handler));
       if (kind) {
         if (isMarkedClosed(type, method)) throw notEnforced(label, kind[1]);
       } else if (!isController || !Reflect.hasMetadata(PATH_METADATA, handler)) {
