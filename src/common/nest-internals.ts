@@ -77,7 +77,9 @@ export function provideEnhancer(modules: ModulesContainer, instance: object): vo
   for (const module of modules.values()) {
     if (module.injectables.has(provide)) continue;
     module.addInjectable({ provide, useValue: instance }, 'guard');
-    if (module.injectables.get(provide)?.instance !== instance) throw unknownNest('its enhancers');
+    // Nest's `instrument` option may have put a proxy in its place.
+    if (!(module.injectables.get(provide)?.instance instanceof provide))
+      throw unknownNest('its enhancers');
   }
 }
 

@@ -4,6 +4,7 @@ import {
   type LoggerService,
   Module,
   type ModuleMetadata,
+  type NestApplicationOptions,
 } from '@nestjs/common';
 import { type AbstractHttpAdapter, NestFactory } from '@nestjs/core';
 import { NodeAdapter } from '@nestjs/platform-node';
@@ -14,6 +15,7 @@ import { Api, ok } from './http.js';
 
 export interface HostOptions extends ModuleMetadata {
   adapter?: AbstractHttpAdapter;
+  instrument?: NestApplicationOptions['instrument'];
   /** Runs before the application starts, as the body of `main.ts` would. */
   configure?: (app: INestApplication) => unknown;
 }
@@ -28,7 +30,12 @@ export interface Host {
 }
 
 /** Starts a Nest application on a free port. */
-export async function startHost({ adapter, configure, ...metadata }: HostOptions): Promise<Host> {
+export async function startHost({
+  adapter,
+  configure,
+  instrument,
+  ...metadata
+}: HostOptions): Promise<Host> {
   @Module(metadata)
   class HostModule {}
 
@@ -36,7 +43,7 @@ export async function startHost({ adapter, configure, ...metadata }: HostOptions
   const write = (...parts: unknown[]) =>
     void logs.push(parts.map((p) => (p instanceof Error ? p.stack : JSON.stringify(p))).join(' '));
   const logger: LoggerService = { log: write, warn: write, error: write };
-  const options = { logger, abortOnError: false, forceCloseConnections: true };
+  const options = { logger, abortOnError: false, forceCloseConnections: true, instrument };
   const app = await NestFactory.create(HostModule, adapter ?? new NodeAdapter(), options);
   try {
     await configure?.(app);

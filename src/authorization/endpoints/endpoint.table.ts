@@ -10,7 +10,7 @@ import { ANY_USER, PolicyRegistry } from '../engine/policy.registry.js';
 import { RolesRequirement, UserNameRequirement } from '../engine/requirements.js';
 import { type Access, compileAccess, permissionsIn } from './access.compiler.js';
 import { markedPlaces } from './markers.js';
-import { routeName, type ServedHandler } from './served-handler.js';
+import { isCalled, markOriginal, routeName, type ServedHandler } from './served-handler.js';
 import { type GuardCoverage, type HandlerSource, Transports } from './transport.js';
 
 const COVERED: GuardCoverage = { authenticates: true, authorizes: true };
@@ -98,12 +98,9 @@ export class EndpointTable {
   /** For a method that was wrapped after the start, as tracing libraries do. */
   private find(context: ExecutionContext): Endpoint {
     const controller = context.getClass();
-    const prototype = controller.prototype as Record<string, unknown>;
     const endpoint = this.endpoints.find(
       (each) =>
-        isRoute(each) &&
-        each.controller === controller &&
-        prototype[each.methodName] === context.getHandler(),
+        each.controller === controller && isRoute(each) && isCalled(each, context.getHandler()),
     );
     if (endpoint) return endpoint;
     throw new Error(
@@ -113,6 +110,7 @@ export class EndpointTable {
 
   private compileHandler(handler: ServedHandler, source: HandlerSource): Endpoint {
     const { controller, methodName, paths } = handler;
+    markOriginal(handler);
     const label = `${controller.name}.${methodName}`;
     const {
       authenticates,

@@ -23,6 +23,29 @@ export function routeName({ method, qualifier }: ServedHandler, path: string): s
   return `${method} ${path}${qualifier}`;
 }
 
+const ORIGINAL = 'nestjs-authorize:original';
+
+/**
+ * A tracer may wrap a method after the start, or anew for each instance of a request-scoped class. It
+ * has to copy the method's metadata for Nest, and so copies this too.
+ */
+export function markOriginal({ functions: [own] }: ServedHandler): void {
+  if (own) Reflect.defineMetadata(ORIGINAL, own, own);
+}
+
+/** Whether `called`, which Nest is about to run for this controller, is this handler. */
+export function isCalled(
+  { controller, methodName, functions }: ServedHandler,
+  called: object,
+): boolean {
+  const now = (controller.prototype as Record<string, unknown>)[methodName];
+  return (
+    now === called ||
+    functions.includes(called) ||
+    functions.includes(metadata<object>(ORIGINAL, called) ?? called)
+  );
+}
+
 /** Marks a guard that the module itself puts on a host's handlers. */
 export const ADDED_GUARD = 'nestjs-authorize:added-guard';
 

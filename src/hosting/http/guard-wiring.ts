@@ -3,11 +3,12 @@ import { APP_GUARD } from '@nestjs/core';
 import { isAuthModuleRoute } from '../../common/http/own-route.js';
 import { AuthSettings } from '../../options/auth.settings.js';
 
-const registered = new WeakSet<object>();
+/** A mark on the guard, since Nest's `instrument` option may put a proxy in its place. */
+const REGISTERED = Symbol('registered');
 
 /** Whether a global guard is one that the module registered. */
 export function isOwnGuard(guard: object): boolean {
-  return registered.has(guard);
+  return REGISTERED in guard;
 }
 
 function onOwnRoutes(guard: CanActivate): CanActivate {
@@ -21,8 +22,7 @@ export function globalGuard(type: Type<CanActivate>): Provider {
     inject: [type, AuthSettings],
     useFactory: (guard: CanActivate, { options }: AuthSettings): CanActivate => {
       const global = options.globalGuards === false ? onOwnRoutes(guard) : guard;
-      registered.add(global);
-      return global;
+      return Object.assign(global, { [REGISTERED]: true });
     },
   };
 }

@@ -2,7 +2,7 @@ import { type ArgumentsHost, type ExecutionContext, Injectable } from '@nestjs/c
 import { DiscoveryService, ModulesContainer } from '@nestjs/core';
 import { type Observable, of, throwError } from 'rxjs';
 import { type Endpoint, EndpointTable } from '../../authorization/endpoints/endpoint.table.js';
-import type { ServedHandler } from '../../authorization/endpoints/served-handler.js';
+import { isCalled, type ServedHandler } from '../../authorization/endpoints/served-handler.js';
 import { type HandlerSource, Transports } from '../../authorization/endpoints/transport.js';
 import type { CountWaived } from '../../authorization/endpoints/usage.hooks.js';
 import type { Class } from '../../authorization/engine/authorization.handler.js';
@@ -145,10 +145,8 @@ export class RpcTransport implements HandlerSource, MessageChecks {
   /** A handler that the table lacks is never let through. */
   private endpointOf(context: ExecutionContext): Endpoint {
     const [type, handler] = [context.getClass(), context.getHandler()];
-    const prototype = type.prototype as Record<string, unknown>;
     const endpoint = this.endpoints().find(
-      ({ controller, functions, methodName }) =>
-        controller === type && (functions.includes(handler) || prototype[methodName] === handler),
+      (each) => each.controller === type && isCalled(each, handler),
     );
     if (!endpoint) throw new Error(`${type.name}.${handler.name} is not in the endpoint table.`);
     return endpoint;

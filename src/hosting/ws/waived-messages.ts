@@ -4,12 +4,14 @@ import { ADDED_GUARD } from '../../authorization/endpoints/served-handler.js';
 import type { CountWaived } from '../../authorization/endpoints/usage.hooks.js';
 import { GUARDS_METADATA } from '../../common/nest-internals.js';
 import { enhance } from '../calls/handlers.js';
+import { messageOf } from './gateway.scanner.js';
 
 // Nest hands what a gateway's guards throw to its filters, and the message's callback then returns as
 // if all was well. So a guard of ours stands last, and tells which of the waived messages got that far.
 
 interface Waiting {
-  handler: object | undefined;
+  /** Not the handler, which a tracer may have wrapped. */
+  message: unknown;
   count: CountWaived;
 }
 
@@ -19,7 +21,7 @@ const LAST_GUARD: CanActivate = {
   canActivate(context) {
     const waiting = bySocket.get(context.getArgByIndex(0));
     for (const each of waiting ?? []) {
-      if (each.handler !== context.getHandler()) continue;
+      if (each.message !== messageOf(context.getHandler())) continue;
       waiting?.delete(each);
       each.count(false);
       break;
@@ -40,7 +42,10 @@ export async function handleWaived(
   count: CountWaived,
   handle: () => unknown,
 ): Promise<unknown> {
-  const [own, waiting] = [{ handler, count }, bySocket.get(socket) ?? new Set<Waiting>()];
+  const [own, waiting] = [
+    { message: messageOf(handler), count },
+    bySocket.get(socket) ?? new Set<Waiting>(),
+  ];
   bySocket.set(socket, waiting.add(own));
   try {
     return await handle();

@@ -1,4 +1,11 @@
-import { type INestApplication, Injectable, UnauthorizedException } from '@nestjs/common';
+import {
+  Controller,
+  Get,
+  type INestApplication,
+  Injectable,
+  Scope,
+  UnauthorizedException,
+} from '@nestjs/common';
 import { JwtService } from '@nestjs/jwt';
 import { PassportStrategy } from '@nestjs/passport';
 import { ExpressAdapter } from '@nestjs/platform-express';
@@ -9,6 +16,7 @@ import {
   type AuthModuleOptions,
   type AuthorizationContext,
   AuthorizationHandler,
+  Authorize,
   Handles,
   IdentityService,
 } from '../../../src/index.js';
@@ -17,6 +25,7 @@ import { startRelay } from '../../storage/support/relay.js';
 import { startApp, useApp } from '../../support/app.js';
 import { SECRET } from '../../support/credentials.js';
 import { Api, ok } from '../../support/http.js';
+import { TRACING } from '../../support/instrument.js';
 import { until } from '../../support/until.js';
 import { handled, hostGuard, news, OPTIONS } from './support/cases.js';
 import {
@@ -33,12 +42,14 @@ import {
   whyClosed,
 } from './support/clients.js';
 import {
+  BoundConsumer,
   CasesConsumer,
   connectServers,
   gatewayHost,
   graphqlHost,
   GrpcConsumer,
   NewsController,
+  ScopedConsumer,
 } from './support/hosts.js';
 import { userWith } from './table.js';
 
@@ -71,7 +82,53 @@ function everything(auth: AuthModuleOptions = {}, ...more: any[]) {
   return { options, everywhere, url };
 }
 
+@Controller({ path: 'scoped', scope: Scope.REQUEST })
+class ScopedController {
+  @Get('admins') @Authorize({ roles: 'admin' }) admins() {}
+
+  @Get('anyone') @Authorize() anyone() {}
+}
+
 export function describeTogether() {
+  describe('under a tracer that puts a proxy in place of every instance', () => {
+    const { options, everywhere, url } = everything();
+    const controllers = [...options.controllers, ScopedController, ScopedConsumer, BoundConsumer];
+    let tcpPort: number;
+    const host = useApp({
+      ...options,
+      controllers,
+      instrument: TRACING,
+      configure: async (app) => (tcpPort = (await options.configure(app)).tcp),
+    });
+
+    test('every transport follows a grant, and a stream ends with it', async () => {
+      const { token, username, revoke } = await userWith(host, ...GRANTS);
+      const stream = await eventStream(`${url()}/news`, token);
+      expect(await everywhere('granted')).toEqual(['token_missing']);
+      expect([await everywhere('granted', token), stream.status]).toEqual([[username], 200]);
+      await revoke();
+      expect(await everywhere('granted', token)).toEqual(['forbidden']);
+      await until(() => stream.isOver);
+    });
+
+    test('request-scoped and bound handlers each keep their own rules', async () => {
+      const { api } = await host.user();
+      const answers = [
+        host.api.get('/scoped/anyone'),
+        api.get('/scoped/anyone'),
+        api.get('/scoped/admins'),
+        host.admin.get('/scoped/admins'),
+      ];
+      expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([
+        401, 200, 403, 200,
+      ]);
+      const tcp = overMessages(() => tcpAt(tcpPort));
+      for (const name of ['scoped', 'bound']) expect((await tcp(name)).code).toBe('token_missing');
+      expect(await tcp('scoped', host.admin.token)).toEqual({ answer: 'admin' });
+      expect(await tcp('bound', host.admin.token)).toEqual({ answer: 'bound' });
+    });
+  });
+
   describe("with the module's users", () => {
     const { options } = everything();
     const host = useApp(options);
