@@ -28,7 +28,8 @@ export class OutsideCredential implements Credential {
     const claims = deepFreeze(standing?.claims ?? written);
     const claimedRoles = entry.roles.read(claims);
     const origin = { claims, claimedRoles, mayClaimAdmin: entry.options.allowAdmin };
-    const secondFactorAt = outside.secondFactorAt(written);
+    // The issuer's answer can withdraw a second factor, and cannot grant one.
+    const secondFactorAt = outside.secondFactorAt(claims) && outside.secondFactorAt(written);
     const name = entry.nameOf(claims);
     const caller = await this.links.identify({ id, name, issuer, origin, secondFactorAt });
     const list = claims[KEY_LIST_CLAIM];

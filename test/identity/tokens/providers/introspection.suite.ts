@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Controller, Sse } from '@nestjs/common';
+import { Controller, Get, Sse } from '@nestjs/common';
 import { NEVER, startWith } from 'rxjs';
 import { askTheBackend } from '../../../../examples/tokens/introspection.js';
 import { AuthModule, Authorize, type TrustedIssuer } from '../../../../src/index.js';
@@ -14,6 +14,10 @@ import { callerOf, type Mock, startMock, useVerifiers } from './mock.js';
 
 @Controller()
 class News {
+  @Get('vault')
+  @Authorize({ mfa: true })
+  vault() {}
+
   @Sse('news')
   @Authorize()
   news() {
@@ -85,6 +89,27 @@ describe('introspection', () => {
     for (const secret of [KEY, text.slice(0, 10)]) expect(host.logs.join()).not.toContain(secret);
   });
 
+  test.each([
+    { issued: { amr: ['mfa'] }, now: {}, status: 200 },
+    { issued: { amr: ['mfa'] }, now: { amr: ['mfa'] }, status: 200 },
+    { issued: { amr: ['mfa'] }, now: { amr: [] }, status: 401 },
+    { issued: { amr: ['pwd'] }, now: { amr: ['pwd', 'mfa'] }, status: 401 },
+    { issued: { strong: true }, now: { strong: false }, status: 401 },
+    { issued: {}, now: { strong: true }, status: 401 },
+  ])('a second factor counts only if both show it: %j', async ({ issued, now: shown, status }) => {
+    const secondFactor = { amr: 'mfa', strong: true as const };
+    const module = AuthModule.forRoot({ trustedIssuers: [{ ...entry(), secondFactor }] });
+    const host = await startHost({ imports: [module], controllers: [News] });
+    try {
+      answer({ active: true, ...shown });
+      const claims = { iss: 'id', aud: 'shop', sub: '7', exp: now() + 60, ...issued };
+      const caller = host.api.as(mint({ alg: 'HS256' }, claims, SECRET));
+      expect((await caller.get('/vault')).status).toBe(status);
+    } finally {
+      await host.close();
+    }
+  });
+
   test('sends HTTP Basic where it has a clientId', async () => {
     await callerOf(await start(entry({ clientId: 'shop:api', key: 'a+b' })), token());
     expect(mock.calls[0]!.request.headers.authorization).toBe(`Basic ${btoa('shop%3Aapi:a%2Bb')}`);
@@ -146,16 +171,19 @@ describe("the manual's second service, which asks the backend", () => {
   test('no longer counts a second factor that was removed, and adds none to an older token', async () => {
     const { host } = await service();
     const { api, phone } = await enrolled(backend);
-    const methodsOf = async (token: string) => (await callerOf(host, token)).claims.amr;
+    const methodsOf = async (token: string) => {
+      const { claims, secondFactorAt } = await callerOf(host, token);
+      return [claims.amr, secondFactorAt !== undefined];
+    };
     const { username } = ok(await api.get('/auth/me'));
     const login = { username, password: PASSWORD, code: await phone.next() };
     const { access_token: token } = ok(await backend.api.post('/auth/login', login));
     expect([await methodsOf(token), await methodsOf(api.token!)]).toEqual([
-      ['otp', 'mfa'],
-      undefined,
+      [['otp', 'mfa'], true],
+      [undefined, false],
     ]);
     ok(await backend.api.as(token).delete('/auth/totp'));
-    expect(await methodsOf(token)).toEqual([]);
+    expect(await methodsOf(token)).toEqual([[], false]);
   });
 
   test("gives a machine's token no more than its key has, and ends it with the key", async () => {
