@@ -7,6 +7,20 @@ export function lazy<T>(make: () => T): () => T {
   return () => (made ??= { value: make() }).value;
 }
 
+const essentials: (() => Promise<unknown>)[] = [];
+
+/** As `lazy`, at the top of a file, for a package that logging in or checking a token needs. */
+export function essential<T>(importer: () => Promise<T>): () => Promise<T> {
+  const load = lazy(importer);
+  essentials.push(load);
+  return load;
+}
+
+/** Node never tries an import again that has failed, as one may in a rush that uses up the file descriptors. */
+export async function loadEssentials(): Promise<void> {
+  await Promise.all(essentials.map((load) => load()));
+}
+
 /** For callers that cannot await. Whatever starts them awaits `load` first. */
 export function preloaded<T>(importer: () => Promise<T>): { (): T; load(): Promise<void> } {
   let loaded: T | undefined;

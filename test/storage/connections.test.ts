@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ConnectionPool } from '../../src/storage/database/connection-pool.js';
+import { Conversation } from '../../src/storage/database/conversation.js';
 import { migrate } from '../../src/storage/database/migrate.js';
 import { constraintOf, sqlStateOf } from '../../src/storage/database/query-errors.js';
 import type { Sql } from '../../src/storage/database/sql.js';
@@ -173,6 +176,33 @@ test('closing ends a call that hangs, and commits no part of it', async () => {
   await expect(hanging).rejects.toMatchObject(UNAVAILABLE);
   await expect(pool.run(backendOf)).rejects.toMatchObject(UNAVAILABLE);
   expect(await storedRoles()).toEqual([]);
+});
+
+test('the time that loading takes does not count against the limit', async () => {
+  const conversation = new Conversation(pool, 'statements', 1000);
+  await conversation.excuse(() => sleep(1100));
+  expect((await conversation.query('SELECT 1 AS one')).rows).toEqual([{ one: 1 }]);
+  await conversation.end();
+});
+
+test('a pooler that takes the login and refuses the first query stops the start with its reason', async () => {
+  const message = (type: string, body: string) => {
+    const bytes = Buffer.from(`${type}....${body}`);
+    bytes.writeInt32BE(bytes.length - 1, 1);
+    return bytes;
+  };
+  const pooler = createServer((socket) =>
+    socket
+      .on('error', () => undefined)
+      .once('data', () => {
+        socket.write(Buffer.concat([message('R', '\0\0\0\0'), message('Z', 'I')]));
+        socket.once('data', () => socket.end(message('E', 'SFATAL\0C53300\0Mall taken\0\0')));
+      }),
+  ).listen(0, '127.0.0.1');
+  await once(pooler, 'listening');
+  const url = `postgres://u:p@127.0.0.1:${(pooler.address() as AddressInfo).port}/d`;
+  const opening = new ConnectionPool(readDatabase({ url })).open().finally(() => pooler.close());
+  await expect(opening).rejects.toThrow(/all taken.*Lower database\.poolSize/);
 });
 
 test("no other database user may attach the trigger function, which runs with its owner's rights", async () => {

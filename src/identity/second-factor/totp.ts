@@ -1,8 +1,8 @@
-import { lazy } from '../../common/lazy.js';
+import { essential } from '../../common/lazy.js';
 
 // RFC 6238 with what every authenticator app supports: SHA-1, six digits, 30 seconds.
 
-const otpauth = lazy(() => import('otpauth'));
+const otpauth = essential(() => import('otpauth'));
 
 const SECRET_BYTES = 20;
 /** The codes just before and after the present one also pass, for slow fingers and phone clocks. */

@@ -1,4 +1,4 @@
-import { lazy } from '../../common/lazy.js';
+import { essential } from '../../common/lazy.js';
 
-export const encryption = lazy(() => import('jose/jwe/compact/encrypt'));
-export const decryption = lazy(() => import('jose/jwe/compact/decrypt'));
+export const encryption = essential(() => import('jose/jwe/compact/encrypt'));
+export const decryption = essential(() => import('jose/jwe/compact/decrypt'));

@@ -1,10 +1,10 @@
 import { type KeyObject, verify } from 'node:crypto';
-import { lazy } from '../../common/lazy.js';
+import { essential } from '../../common/lazy.js';
 import type { Algorithm } from '../../options/auth.options.js';
 
-const jws = lazy(async () => (await import('jws')).default);
+const jws = essential(async () => (await import('jws')).default);
 
-const strategy = lazy(async () => new (await import('./jwt.strategy.js')).JwtStrategy());
+const strategy = essential(async () => new (await import('./jwt.strategy.js')).JwtStrategy());
 
 /** Passport is loaded for the first token that it has to check. */
 export async function isSignedBy(token: string, key: KeyObject): Promise<boolean> {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable, Logger } from '@nestjs/common';
 import type { Claims } from '../../authorization/engine/principal.js';
-import { lazy } from '../../common/lazy.js';
+import { essential } from '../../common/lazy.js';
 import { quote } from '../../common/text.js';
 import type { IssuingContext } from '../../options/auth.events.js';
 import { AuthSettings } from '../../options/auth.settings.js';
@@ -15,6 +15,8 @@ import {
   MAX_TOKEN_LENGTH,
   withoutRegistered,
 } from './token-form.js';
+
+const jwt = essential(async () => new (await import('@nestjs/jwt')).JwtService());
 
 export interface TokenRequest {
   user: IssuingContext['user'];
@@ -36,7 +38,6 @@ export interface TokenRequest {
 export class TokenSigner {
   private readonly logger = new Logger('Tokens');
   // An instance of its own: a host's global JwtModule cannot displace it.
-  private readonly jwt = lazy(async () => new (await import('@nestjs/jwt')).JwtService());
 
   constructor(
     private readonly keys: KeysService,
@@ -103,7 +104,7 @@ export class TokenSigner {
   private async encode(claims: Claims, typ: string): Promise<string> {
     const { key, kid, algorithm } = await this.keys.signingKey();
     // As bytes, because jsonwebtoken trips over a claim with a name such as "constructor".
-    const signed = (await this.jwt()).sign(Buffer.from(JSON.stringify(claims)), {
+    const signed = (await jwt()).sign(Buffer.from(JSON.stringify(claims)), {
       privateKey: key,
       algorithm,
       header: { alg: algorithm, typ, kid },

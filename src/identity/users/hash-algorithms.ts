@@ -1,9 +1,9 @@
 import { createHash, pbkdf2, scrypt, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
-import { lazy } from '../../common/lazy.js';
+import { essential } from '../../common/lazy.js';
 
-export const argon2 = lazy(() => import('@node-rs/argon2'));
-const bcrypt = lazy(() => import('@node-rs/bcrypt'));
+export const argon2 = essential(() => import('@node-rs/argon2'));
+const bcrypt = essential(() => import('@node-rs/bcrypt'));
 
 // Each cap keeps one attempt at about a second, since anyone can make the server compute it.
 const MAX_MEMORY_KIB = 256 * 1024;

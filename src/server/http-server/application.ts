@@ -1,6 +1,7 @@
 import type { LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter, type NestExpressApplication } from '@nestjs/platform-express';
+import { loadEssentials } from '../../common/lazy.js';
 import { Pace } from '../../common/pace.js';
 import { setupSwagger } from '../../index.js';
 import { BackendModule, type BackendOptions } from '../backend.module.js';
@@ -17,6 +18,7 @@ export async function createApplication(
   { trustProxy, corsOrigins }: ServerSettings,
   logger: LoggerService,
 ): Promise<NestExpressApplication> {
+  await loadEssentials();
   const app = await NestFactory.create<NestExpressApplication>(
     BackendModule.forRoot(options),
     new ExpressAdapter(),

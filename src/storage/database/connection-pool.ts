@@ -46,8 +46,8 @@ export class ConnectionPool implements Lender {
     await driver.load();
     const pool = this.createPool();
     try {
-      // Outside `run`, which would hide the driver's own error.
-      (await within(this.settings.timeoutMs * 2, pool.connect(), late)).release();
+      // Outside `run`, which would hide the driver's own error. A pooler may refuse only the query.
+      await within(this.settings.timeoutMs * 2, pool.query('SELECT'), late);
       this.pool = pool;
       await this.run((sql) => checkServer((text) => sql.raw(text)));
     } catch (error) {
@@ -121,7 +121,9 @@ export class ConnectionPool implements Lender {
     const conversation = new Conversation(this, mode, timeoutMs);
     this.running++;
     try {
-      const runner = lazy(async () => runnerOn(await this.source(), conversation));
+      const runner = lazy(async () =>
+        runnerOn(await conversation.excuse(this.source), conversation),
+      );
       const sql = new Sql(conversation, this.settings.schema, runner);
       const result = await work(sql);
       await conversation.commit().catch(rethrowSafely);

@@ -60,6 +60,14 @@ export class Conversation {
     return this.inTurn(() => this.execute({ text, values }));
   }
 
+  /** Waits for something that is not the database's doing, and so does not count against the limit. */
+  async excuse<T>(wait: () => Promise<T>): Promise<T> {
+    const began = performance.now();
+    const result = await wait();
+    this.deadline += performance.now() - began;
+    return result;
+  }
+
   /** Only an open transaction can put a statement off. */
   queue(text: string, values: unknown[]): Promise<void> {
     return this.inTurn(async () => {

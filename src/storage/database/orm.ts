@@ -2,10 +2,17 @@
 // its types anywhere else. The files named here load in two thirds of the time that its index takes.
 import type { DataSource, EntitySchema, EntitySchemaOptions, QueryRunner } from 'typeorm';
 import { MIGRATIONS } from '../../../migrations/module/index.js';
+import { essential } from '../../common/lazy.js';
 import { driver } from '../../common/postgres/client.js';
 import { isRecord } from '../../common/unknown.js';
 import type { Conversation } from './conversation.js';
 import { rethrowSafely } from './query-errors.js';
+
+const typeorm = essential(async () => {
+  const { DataSource } = await import('typeorm/data-source/DataSource.js');
+  const { EntitySchema } = await import('typeorm/entity-schema/EntitySchema.js');
+  return { DataSource, EntitySchema };
+});
 
 /** An entity that costs no import of TypeORM until a DataSource is made with it. */
 export function defineEntity<Row>(options: EntitySchemaOptions<Row>): EntitySchema<Row> {
@@ -17,8 +24,7 @@ export async function createDataSource(
   schema: string,
   entities: readonly EntitySchema[],
 ): Promise<DataSource> {
-  const { DataSource } = await import('typeorm/data-source/DataSource.js');
-  const { EntitySchema } = await import('typeorm/entity-schema/EntitySchema.js');
+  const { DataSource, EntitySchema } = await typeorm();
   class Unconnected extends DataSource {
     async prepare(): Promise<this> {
       await this.buildMetadatas();
