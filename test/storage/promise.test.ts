@@ -58,10 +58,12 @@ function promiseHolds(sync: 'notify' | 'polling') {
     const [counts] = await database.query(`SELECT
       (SELECT count(*) - count(DISTINCT name) FROM authz.authz_migrations)::int AS "repeated",
       (SELECT count(*) FROM authz.users)::int AS users,
-      (SELECT count(*) FROM authz.signing_keys)::int AS keys,
-      (SELECT count(*) FROM pg_locks l JOIN pg_database d ON d.oid = l.database
-       WHERE locktype = 'advisory' AND datname = current_database())::int AS locks`);
-    expect(counts).toEqual({ repeated: 0, users: 1, keys: 1, locks: 0 });
+      (SELECT count(*) FROM authz.signing_keys)::int AS keys`);
+    expect(counts).toEqual({ repeated: 0, users: 1, keys: 1 });
+    // The clean-up that follows a start holds a lock for a moment. One that had leaked would stay.
+    const locks = `SELECT FROM pg_locks l JOIN pg_database d ON d.oid = l.database
+      WHERE locktype = 'advisory' AND datname = current_database()`;
+    await until(async () => (await database.query(locks)).length === 0);
     const { token } = await logIn(replicas[0]!);
     for (const { url } of replicas) {
       expect(await new Api(url, token).status('/health/ready')).toBe(200);
