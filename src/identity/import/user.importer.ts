@@ -10,7 +10,7 @@ import { audit } from '../../storage/audit/audit.js';
 import { Database } from '../../storage/database/database.js';
 import type { Sql } from '../../storage/database/sql.js';
 import { AccessWriter } from '../../storage/sync/access.writer.js';
-import { isRehearsal, NotYet, startWriting } from '../../storage/sync/rehearsal.js';
+import { NotYet, startWriting } from '../../storage/sync/rehearsal.js';
 import { FactorStore } from '../second-factor/factor.store.js';
 import { PasswordHasher } from '../users/password.hasher.js';
 import { saveUser } from '../users/user-changes.js';
@@ -36,22 +36,6 @@ const BUDGET = 500;
 const COST_OF_UPDATE = 50;
 const COST_OF_HASHING = 25;
 const COST_FOR_DELEGATE = 10;
-
-/**
- * One row that is written shows that a batch needs the writers' lock, so its rehearsal can skip the rest.
- * A batch with a plain password is rehearsed whole, since that finds the ones to hash.
- */
-async function beginsWithWrite(
-  sql: Sql,
-  run: ImportRun,
-  authority: Authority,
-  candidates: readonly Candidate[],
-): Promise<boolean> {
-  const [first] = candidates;
-  if (!first || candidates.some(({ given }) => given.password)) return false;
-  const judge = await BatchJudge.of(sql, run, authority, [first]);
-  return (await judge.judge(first)).write !== undefined;
-}
 
 @Injectable()
 export class UserImporter {
@@ -109,8 +93,6 @@ export class UserImporter {
     const work = async (sql: Sql): Promise<Verdict[]> => {
       const authority = await Authority.of(sql, run.caller, this.table);
       const candidates = rows.filter((row) => 'key' in row);
-      if (isRehearsal(sql) && (await beginsWithWrite(sql, run, authority, candidates)))
-        startWriting(sql);
       const judge = await BatchJudge.of(sql, run, authority, candidates);
       const verdicts: Verdict[] = [];
       let cost = 0;
