@@ -112,7 +112,7 @@ export class Database {
     const timeoutMs = Math.min(database.timeoutMs, Math.max(maxStalenessMs, MIN_SYNC_TIMEOUT_MS));
     return {
       main: new ConnectionPool(database, this.entities),
-      sync: new ConnectionPool({ ...database, poolSize: 1, timeoutMs }, this.entities),
+      sync: new ConnectionPool({ ...database, poolSize: 1, timeoutMs }),
     };
   }
 }
